@@ -1,0 +1,142 @@
+"""The parameters that lavaan adds to those written, and which of them it fixes."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import combinations, combinations_with_replacement
+
+from ..errors import suggestion
+from . import ModelError
+from .syntax import Key, Syntax
+from .variables import Variables
+
+FUNCTIONS = ("sem", "cfa", "growth", "lavaan")
+GROUP_EQUAL = (
+    "loadings",
+    "intercepts",
+    "means",
+    "regressions",
+    "residuals",
+    "residual.covariances",
+    "lv.variances",
+    "lv.covariances",
+)
+
+
+@dataclass(frozen=True)
+class Options:
+    function: str = "sem"
+    std_lv: bool = False
+    orthogonal: bool = False
+    fixed_x: bool = True
+    meanstructure: bool | None = None
+    ordered: tuple[tuple[str, int], ...] = ()
+    groups: int = 1
+    group_equal: tuple[str, ...] = ()
+    group_partial: tuple[str, ...] = ()
+
+
+class Defaults:
+    def __init__(self, syntax: Syntax, variables: Variables, options: Options) -> None:
+        self._variables, self._options = variables, options
+        self._latent, self._covariates = set(variables.latent), set(variables.covariates)
+        self._automatic = options.function != "lavaan"
+        written = [term.key for term in syntax.terms.values()]
+        loadings = [key for key in written if key.op == "=~"]
+        self._markers = {key.lhs: key for key in reversed(loadings)}
+        per_factor, per_item = Counter(key.lhs for key in loadings), Counter(key.rhs for key in loadings)
+        self._single_indicators = {
+            key.rhs for key in loadings if per_factor[key.lhs] == per_item[key.rhs] == 1 and key.lhs != key.rhs
+        }
+        self.thresholds = _threshold_counts(syntax, variables, options)
+        self.has_means = bool(
+            options.meanstructure
+            or any(key.op == "~1" for key in written)
+            or options.function == "growth"
+            or self.thresholds
+            or (options.groups > 1 and options.meanstructure is None)
+            or {"intercepts", "means"} & set(options.group_equal)
+        )
+
+    def added(self) -> Iterator[Key]:
+        """In lavaan's order, which labels such as `.p7.` count on."""
+        variables = self._variables
+        for name, count in self.thresholds.items():
+            yield from (Key(name, "|", f"t{number + 1}") for number in range(count))
+        yield from (
+            Key(name, "~~", name) for name in variables.observed + variables.latent if name not in self._covariates
+        )
+        if self._automatic:
+            for block in (variables.exogenous_factors, variables.final_outcomes):
+                yield from (Key(first, "~~", second) for first, second in combinations(block, 2))
+        yield from (
+            Key(first, "~~", second) for first, second in combinations_with_replacement(variables.covariates, 2)
+        )
+        if self.has_means:
+            yield from (Key(name, "~1") for name in variables.observed + variables.latent)
+
+    def is_given(self, key: Key) -> bool:
+        """Whether this is a covariate's moment that is taken from the sample, not estimated."""
+        return self._options.fixed_x and key.op in ("~~", "~1") and key.lhs in self._covariates
+
+    def value(self, key: Key, written: bool, group: int) -> float | None:
+        """The value at which a parameter without a modifier is fixed, if it is."""
+        options, kind, latent = self._options, key.kind, key.lhs in self._latent
+        equal = options.group_equal if group > 0 else ()
+        if kind == "loading":
+            return 1.0 if self._automatic and not options.std_lv and self._markers[key.lhs] == key else None
+        if kind == "variance" and latent and options.std_lv:
+            if not written and "loadings" in equal and "lv.variances" not in equal:
+                return None
+            return 0.0 if self._automatic and not written and key.lhs in self._single_indicators else 1.0
+        if written or (key.lhs in self._covariates and (options.fixed_x or kind == "covariance")):
+            return None
+        if kind == "variance":
+            fixed = not self._automatic or key.lhs in self._single_indicators or key.lhs in self.thresholds
+        elif kind == "covariance":
+            fixed = options.orthogonal and latent and key.rhs in self._latent
+        elif kind == "threshold":
+            fixed = not self._automatic
+        elif latent:
+            fixed = options.function != "growth" and not ("intercepts" in equal and "means" not in equal)
+        else:
+            fixed = options.function in ("growth", "lavaan") or key.lhs in self.thresholds
+        return 0.0 if fixed else None
+
+    def equal_across_groups(self, key: Key) -> bool:
+        if key.op in ("=~", "~"):
+            family = "loadings" if key.op == "=~" else "regressions"
+        elif key.lhs in self._latent:
+            family = {"intercept": "means", "variance": "lv.variances", "covariance": "lv.covariances"}[key.kind]
+        elif key.lhs in self._covariates or key.op == "|":
+            return False
+        else:
+            family = {"intercept": "intercepts", "variance": "residuals", "covariance": "residual.covariances"}[
+                key.kind
+            ]
+        return family in self._options.group_equal
+
+
+def _threshold_counts(syntax: Syntax, variables: Variables, options: Options) -> dict[str, int]:
+    for name, _ in options.ordered:
+        if name not in variables.observed:
+            fix = suggestion(name, variables.observed)
+            raise ModelError(f"'{name}' is not an observed variable of the model; {fix}", option="ordered")
+    declared = {name: categories - 1 for name, categories in options.ordered}
+    counts = {name: count for name, count in declared.items() if name not in variables.covariates}
+    for key, _, offset in syntax.terms.values():
+        if key.op != "|":
+            continue
+        if key.lhs in variables.latent or not re.fullmatch(r"t[1-9][0-9]?", key.rhs):
+            raise ModelError("thresholds belong to observed variables and are named t1, t2, ...: 'x | t1 + t2'", offset)
+        if int(key.rhs[1:]) > declared.get(key.lhs, 100):
+            raise ModelError(
+                f"'{key.lhs}' has too few categories for {key.rhs}; remove it, or correct 'ordered'", offset
+            )
+        counts[key.lhs] = max(counts.get(key.lhs, 0), int(key.rhs[1:]))
+    if counts and options.groups > 1:
+        raise ModelError(
+            "ordered variables in several groups are not supported; give the model's df instead", option="ordered"
+        )
+    return {name: counts[name] for name in variables.observed if name in counts}

@@ -1,0 +1,170 @@
+"""The parameter table: the one representation of a model."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from graphlib import CycleError, TopologicalSorter
+
+from .. import limits
+from ..errors import closest, suggestion
+from . import ModelError, formulas
+from .defaults import Defaults, Options
+from .formulas import Formula
+from .modifiers import FREE, Modifier
+from .syntax import Key, Slot, Syntax, Term, parse_key
+from .variables import Variables, classify
+
+
+@dataclass(slots=True)
+class Parameter:
+    key: Key
+    group: int
+    fixed_at: float | None
+    label: str | None
+    given: bool  # a covariate's moment, taken from the sample
+    position: int | None = None  # among the free parameters; equal ones share it
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    syntax: Syntax
+    options: Options
+    variables: Variables
+    parameters: list[Parameter]
+    free: int
+    has_means: bool
+    thresholds: dict[str, int]
+    labels: dict[str, list[Parameter]]
+    definitions: dict[str, Formula]  # each after those that it uses
+
+    @property
+    def groups(self) -> int:
+        return self.options.groups
+
+    @property
+    def equalities(self) -> list[Formula]:
+        return [constraint.difference for constraint in self.syntax.constraints if constraint.op == "=="]
+
+    def at(self, slot: Slot) -> list[Parameter]:
+        return [parameter for parameter in self.parameters if parameter.key.slot == slot]
+
+
+def build(syntax: Syntax, options: Options) -> Table:
+    variables = classify(syntax)
+    defaults = Defaults(syntax, variables, options)
+    terms = list(syntax.terms.values())
+    require_groups(terms, options.groups)
+    terms += [Term(key, Modifier(), -1) for key in defaults.added() if key.slot not in syntax.terms]
+    if len(terms) * options.groups > limits.MODEL_TERMS:
+        raise ModelError(f"the model has more than {limits.MODEL_TERMS:,} terms over all groups; give its df instead")
+    parameters = []
+    for group in range(options.groups):
+        for key, modifier, offset in terms:
+            value = modifier.value(group)
+            if value is None:
+                value = defaults.value(key, offset >= 0, group)
+            parameters.append(
+                Parameter(key, group, None if value == FREE else value, modifier.label(group), defaults.is_given(key))
+            )
+    free = _number_free(_equal_sets(parameters, terms, defaults, options))
+    if sum(parameter.position is not None for parameter in parameters) > limits.FREE_PARAMETERS:
+        raise ModelError(f"the model has more than {limits.FREE_PARAMETERS:,} free parameters; give its df instead")
+    labels: dict[str, list[Parameter]] = defaultdict(list)
+    for parameter in parameters:
+        if parameter.label:
+            labels[parameter.label].append(parameter)
+    definitions = _resolve_formulas(syntax, labels, parameters)
+    return Table(
+        syntax, options, variables, parameters, free, defaults.has_means, defaults.thresholds, dict(labels), definitions
+    )
+
+
+def require_groups(terms: list[Term], groups: int) -> None:
+    for key, modifier, offset in terms:
+        if wrong := modifier.groups - {groups}:
+            have = "is one group" if groups == 1 else f"are {groups} groups"
+            raise ModelError(
+                f"'{key}' has {max(wrong)} values, but there {have}; give one value for each group, or correct 'groups' "
+                "in the model",
+                offset,
+            )
+
+
+def _equal_sets(
+    parameters: list[Parameter], terms: list[Term], defaults: Defaults, options: Options
+) -> list[list[Parameter]]:
+    exempt = _partial(terms, options)
+    sets: dict[object, list[Parameter]] = defaultdict(list)
+
+    def own_name(key: Key, group: int) -> tuple[Slot, int]:
+        shared = group > 0 and defaults.equal_across_groups(key) and key.slot not in exempt
+        return key.slot, 0 if shared else group
+
+    slots = {term.key.slot for term in terms}
+    for number, parameter in enumerate(parameters):
+        name: object = parameter.label or own_name(parameter.key, parameter.group)
+        if parameter.label and ("~" in parameter.label or "|" in parameter.label):  # from equal("f=~x2.g2")
+            text, dot, group = parameter.label.rpartition(".g")
+            in_group = bool(dot) and group.isdecimal() and len(group) < 4
+            target = parse_key(text if in_group else parameter.label)
+            if not target or target.slot not in slots:
+                message = f"equal() names '{parameter.label}', which is not in the model; use a shared label instead"
+                raise ModelError(message, terms[number % len(terms)].offset)
+            name = target.slot, int(group) - 1 if in_group else 0
+        sets[name].append(parameter)
+    return list(sets.values())
+
+
+def _partial(terms: list[Term], options: Options) -> set[Slot]:
+    known = {term.key.slot: str(term.key) for term in terms} if options.group_partial else {}
+    exempt = set()
+    for text in options.group_partial:
+        key = parse_key(text)
+        if key is None or key.slot not in known:
+            match = closest(text, known.values())
+            fix = f"did you mean '{match}'?" if match else "write it as in 'F =~ x2' or 'x2 ~ 1'"
+            raise ModelError(f"'{text}' is not a parameter of the model; {fix}", option="group_partial")
+        exempt.add(key.slot)
+    return exempt
+
+
+def _number_free(equal_sets: list[list[Parameter]]) -> int:
+    free = 0
+    for members in equal_sets:
+        fixed_at = next((member.fixed_at for member in members if member.fixed_at is not None), None)
+        estimated = fixed_at is None and not members[0].given
+        for member in members:
+            member.fixed_at, member.position = fixed_at, free if estimated else None
+        free += estimated
+    return free
+
+
+def _resolve_formulas(
+    syntax: Syntax, labels: dict[str, list[Parameter]], parameters: list[Parameter]
+) -> dict[str, Formula]:
+    """Checks every name in the formulas, adds those such as `.p7.` to the labels, and orders the definitions."""
+    defined = {name: formula for name, (_, formula) in syntax.definitions.items()}
+    for token, _ in syntax.definitions.values():
+        if token.text in labels:
+            raise ModelError(f"'{token.text}' is already a label; give the definition another name", token.offset)
+    for formula in [*defined.values(), *(constraint.difference for constraint in syntax.constraints)]:
+        for _, name, offset in formulas.names(formula):
+            if name in labels or name in defined:
+                continue
+            number = name.removeprefix(".p").removesuffix(".")[:9]
+            if name == f".p{number}." and number.isdecimal() and 0 < int(number) <= len(parameters):
+                labels[name] = [parameters[int(number) - 1]]
+                continue
+            known = [*labels, *defined]
+            fix = (
+                suggestion(name, known) if closest(name, known) else f"label a parameter with it, as in 'y ~ {name}*x'"
+            )
+            raise ModelError(f"no parameter has the label '{name}'; {fix}", offset)
+    uses = {
+        name: [used.text for used in formulas.names(formula) if used.text in defined]
+        for name, formula in defined.items()
+    }
+    try:
+        return {name: defined[name] for name in TopologicalSorter(uses).static_order()}
+    except CycleError as error:
+        token = syntax.definitions[error.args[1][0]][0]
+        raise ModelError(f"'{token.text}' is defined in terms of itself; define it from labels", token.offset) from None

@@ -1,0 +1,61 @@
+"""The part that each variable plays in a model, by lavaan's rules."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from .. import limits
+from . import ModelError
+from .syntax import Syntax
+
+
+class Variables(NamedTuple):
+    observed: tuple[str, ...]
+    latent: tuple[str, ...]
+    covariates: tuple[str, ...]  # observed predictors whose moments the model leaves alone
+    exogenous_factors: tuple[str, ...]
+    final_outcomes: tuple[str, ...]
+
+
+def classify(syntax: Syntax) -> Variables:
+    keys = [term.key for term in syntax.terms.values()]
+    latent = _ordered(key.lhs for key in keys if key.op == "=~")
+    indicators = _ordered(key.rhs for key in keys if key.op == "=~")
+    outcomes = _ordered(key.lhs for key in keys if key.op == "~")
+    predictors = _ordered(key.rhs for key in keys if key.op == "~")
+    covarying = [key for key in keys if key.op == "~~"]
+    others = _ordered(
+        [key.lhs for key in covarying],
+        [key.rhs for key in covarying],
+        [key.lhs for key in keys if key.op in ("~1", "|")],
+    )
+    observed = _without(_ordered(indicators, outcomes, predictors, others), latent)
+    for names, kind, most in (
+        (observed, "observed", limits.OBSERVED_VARIABLES),
+        (latent, "latent", limits.LATENT_VARIABLES),
+    ):
+        if len(names) > most:
+            raise ModelError(
+                f"there are {len(names)} {kind} variables, and the limit is {most}; give the model's df instead"
+            )
+    if not observed:
+        raise ModelError("there are no observed variables; give each factor its items, as in 'F =~ x1 + x2 + x3'")
+    for term in syntax.terms.values():
+        if any(":" in name and set(name.split(":")) & set(latent) for name in term.key.variables):
+            raise ModelError("interactions with a latent variable are not supported; remove the term", term.offset)
+    regressed = [name for name in latent if name in outcomes] + list(_without(outcomes, latent))
+    return Variables(
+        observed=observed,
+        latent=latent,
+        covariates=_without(predictors, latent + indicators + outcomes + others),
+        exogenous_factors=_without(latent, indicators + outcomes),
+        final_outcomes=_without(regressed, indicators + predictors),
+    )
+
+
+def _ordered(*names: Iterable[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(name for group in names for name in group))
+
+
+def _without(names: Iterable[str], unwanted: Iterable[str]) -> tuple[str, ...]:
+    dropped = set(unwanted)
+    return tuple(name for name in names if name not in dropped)
