@@ -1,0 +1,46 @@
+"""Sample-size justifications for factor analysis and structural equation models."""
+
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .errors import SpecError
+
+if TYPE_CHECKING:
+    from .planning.results import Results
+    from .spec.models import Model
+
+__all__ = ["SpecError", "build", "compute", "describe"]
+
+# The imports wait for the first call, so that the command line can set NumPy up before it loads.
+
+
+def compute(spec: str | PathLike[str] | Mapping[str, Any]) -> "Results":
+    """Runs a spec, given as a path or a mapping. `.to_dict()` of the result is `results.json`."""
+    from . import pipeline
+
+    return pipeline.compute(spec)
+
+
+def build(
+    spec: str | PathLike[str] | Mapping[str, Any],
+    output: str | PathLike[str] = "output",
+    formats: str | Iterable[str] | None = None,
+) -> list[Path]:
+    """Writes a spec's report and returns the paths. The default formats are HTML and, where Pango is there, PDF."""
+    import warnings
+
+    from . import pipeline
+
+    built = pipeline.build(spec, Path(output), formats)
+    for message in built.notices:
+        warnings.warn(message, stacklevel=2)
+    return built.paths
+
+
+def describe(model: str | Mapping[str, Any]) -> "Model":
+    """Counts a model's degrees of freedom. `.to_dict()` of the result is the `model` record of `results.json`."""
+    from .spec import models, nodes
+
+    return models.read_unnamed(nodes.from_python(model, "model"), Path())

@@ -1,0 +1,1 @@
+"""Bytes → located values → a validated, frozen Spec."""

@@ -1,0 +1,116 @@
+"""A `sensitivity` value → the axes of its grids."""
+
+import math
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from .. import limits
+from ..errors import Place, Problems, mistake
+from . import fields, numbers
+from .fields import Field
+from .kinds import Flag, ListOf, Number, Text, folded, located
+from .nodes import Items, Node, Pairs, Scalar, is_blank
+from .schema import ALPHA, DF, DROPOUT, FACTOR_CORRELATION, ITEMS, LOADING, POWER, N
+
+SHARED = (ALPHA, POWER, N, DROPOUT, DF, ITEMS, LOADING, FACTOR_CORRELATION)
+
+_POPULATION_VALUE = Number(-1e6, 1e6)
+_RANGE = (
+    Field("from", Text("a number"), "the first value", required=True),
+    Field("to", Text("a number"), "the last value", required=True),
+    Field("step", Text("a number"), "the distance between values"),
+)
+
+
+class Axis(NamedTuple):
+    name: str
+    values: Sequence[float]
+    place: Place
+    typed: str = ""  # the name as it was typed, since labels in a model keep their letter case
+
+
+Grid = tuple[Axis, ...]
+
+
+class CellBudget:
+    """Counts the cells of a whole spec before any range is written out."""
+
+    def __init__(self) -> None:
+        self._used = 0
+
+    def require(self, cells: int, place: Place) -> None:
+        if self._used + cells > limits.GRID_CELLS:
+            raise mistake(
+                place,
+                f"the grids would have {Decimal(self._used + cells):,.12g} cells, and the limit is {limits.GRID_CELLS:,}; use fewer values or a larger step",
+            )
+
+    def spend(self, cells: int) -> None:
+        self._used += cells
+
+
+def read(node: Node | None, own: Sequence[Field], budget: CellBudget) -> tuple[Grid, ...] | None:
+    """None asks for the method's default grid."""
+    if node is None:
+        return None
+    if isinstance(node, Scalar):
+        if folded(node.text).isalpha():
+            return None if Flag().read(node, "sensitivity") else ()
+        raise mistake(node.place, "sensitivity: expected inputs with their values, as in 'power: [0.8, 0.9]', or false")
+    numeric = {folded(entry.name): entry for entry in (*SHARED, *own) if isinstance(entry.kind, Number)}
+    problems = Problems()
+    grids = []
+    for grid in node.items if isinstance(node, Items) else [node]:
+        if not isinstance(grid, Pairs):
+            raise mistake(grid.place, "sensitivity: a grid maps inputs to their values; write 'power: [0.8, 0.9]'")
+        axes: list[Axis] = []
+        for key, values in grid.pairs:
+            with problems.gather():
+                entry = numeric.get(folded(key.text))
+                name = entry.name if entry else key.text.strip()
+                if name in (axis.name for axis in axes) or len(axes) >= 12:
+                    raise mistake(key.place, f"{name} is given twice, or the grid has more than 12 inputs; remove it")
+                kind = entry.kind if entry and isinstance(entry.kind, Number) else _POPULATION_VALUE
+                cells = math.prod(len(axis.values) for axis in axes)
+                axes.append(Axis(name, _values(values, name, kind, cells, budget), key.place, key.text.strip()))
+        if axes:
+            budget.spend(math.prod(len(axis.values) for axis in axes))
+            grids.append(tuple(axes))
+    problems.raise_any()
+    return tuple(grids)
+
+
+def _values(node: Node, name: str, kind: Number, cells: int, budget: CellBudget) -> tuple[float, ...]:
+    if not isinstance(node, Pairs):
+        if isinstance(node, Items):
+            budget.require(cells * len(node.items), node.place)
+        values = () if is_blank(node) else tuple(dict.fromkeys(ListOf(kind, "a list of numbers").read(node, name)))
+        if not values:
+            raise mistake(node.place, f"{name} has no values; list some, as in [0.05, 0.08], or remove it")
+        budget.require(cells * len(values), node.place)
+        return values
+    problems = Problems()
+    record = fields.read(node, _RANGE, f"the range of {name}", problems, {"by": "write 'step'"})
+    problems.raise_any()
+    with located(node.place, name):
+        first, last = kind.exact(record["from"]), kind.exact(record["to"])
+        step = _step(record["step"], kind, in_percent=last != numbers.parse(record["to"], kind.whole)[0])
+    count = int(abs(last - first) / step) + 1
+    budget.require(cells * count, node.place)
+    with located(node.place, name):
+        kind.checked(first, record["from"])
+        kind.checked(last, record["to"])
+        step = step.copy_sign(last - first)
+        return tuple(kind.checked(first + number * step, f"a step of {record['step']}") for number in range(count))
+
+
+def _step(text: str | None, kind: Number, in_percent: bool) -> Decimal:
+    if text is None and not kind.whole:
+        raise ValueError("the range needs a 'step'; add one, as in {from: 0.05, to: 0.1, step: 0.01}")
+    step, percent = numbers.parse(text or "1", kind.whole)
+    if step == 0:
+        raise ValueError("a step of 0 never ends; give a positive one")
+    if in_percent and not percent and abs(step) < 1:
+        raise ValueError(f"the ends are percentages, so a step of {text} is ambiguous; write it with '%'")
+    return abs(step) / 100 if percent or in_percent else abs(step)

@@ -1,0 +1,159 @@
+"""A `population` value → an Assumption, which becomes a Population once the model is known."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..errors import Place, Problems, closest, listing, mistake
+from ..sem import ModelError, population
+from ..sem.population import Population
+from . import fields, source
+from .fields import Record
+from .files import beside, read_text
+from .kinds import folded
+from .models import Model
+from .nodes import Items, Node, Scalar
+from .schema import POPULATION
+
+_FORMS = ("loading", "syntax", "file", "correlations")
+
+
+@dataclass(frozen=True, eq=False)
+class Assumption:
+    form: str  # averages, syntax or correlations
+    place: Place
+    stated: Population | None = None
+    loading: float | None = None
+    factor_correlation: float | None = None
+    named: bool = True
+
+    def for_model(self, model: Model, order_matters: bool = True) -> tuple[Population, tuple[str, ...]]:
+        """The population in the model's groups, and the names of the variables that the model observes."""
+        if model.table and model.table.thresholds:
+            raise mistake(
+                model.place,
+                "this method assumes continuous variables, but the model has ordered ones; use a method that needs no population",
+            )
+        found = self._from_averages(model) if self.stated is None else self._matched(self.stated, model, order_matters)
+        if found.groups not in (1, model.groups):
+            raise mistake(
+                self.place,
+                f"the population has {found.groups} groups but the model has {model.groups}; set 'groups: {found.groups}' in the model",
+            )
+        return found.in_groups(model.groups), model.table.variables.observed if model.table else found.observed
+
+    def _from_averages(self, model: Model) -> Population:
+        if not model.table or not model.split_known:
+            raise mistake(
+                model.place,
+                "this method depends on how the items split among the factors; give the model's 'items_per_factor'",
+            )
+        try:
+            return population.from_averages(model.table, self.loading or 0, self.factor_correlation)
+        except ModelError as error:
+            raise mistake(self.place, f"population: {error}") from None
+
+    def _matched(self, stated: Population, model: Model, order_matters: bool) -> Population:
+        if not model.split_known and order_matters:
+            raise mistake(
+                model.place,
+                "this method depends on how the items split among the factors; give the model's 'items_per_factor'",
+            )
+        wanted = model.table.variables.observed if model.table else ()
+        missing = [name for name in wanted if name not in stated.observed + stated.latent]
+        if model.table and not missing and self.named:
+            return stated
+        by_position = self.form == "correlations" and (
+            not self.named or (model.factor_sizes and len(missing) == len(wanted))
+        )
+        if by_position or not model.table:
+            if model.observed not in (None, len(stated.observed)):
+                raise mistake(
+                    self.place,
+                    f"the population has {len(stated.observed)} observed variables but the model has {model.observed}; make them agree",
+                )
+            if not model.table or not missing:
+                return stated
+            if not model.factor_sizes and (order_matters or model.table.variables.covariates):
+                raise mistake(
+                    self.place,
+                    f"the matrix does not name its variables; add a first row with {listing(wanted)} in its own order",
+                )
+            return stated.renamed(wanted)
+        spelled = {folded(name): name for name in missing}
+        if self.form == "correlations" and len(spelled) == len(missing) == sum(
+            folded(name) in spelled for name in stated.observed if name not in wanted
+        ):
+            return stated.renamed(
+                [name if name in wanted else spelled.get(folded(name), name) for name in stated.observed]
+            )
+        name = missing[0]
+        term = next(term.key for term in model.table.syntax.terms.values() if name in term.key.variables)
+        match = closest(name, set(stated.observed) - set(wanted))
+        fix = f"is it the population's '{match}'?" if match else "add its values"
+        if not match and self.form == "syntax":
+            fix += f", or '{name} ~~ 1*{name}' if it is unrelated to the rest"
+        raise mistake(
+            self.place, f"the population lacks {listing(missing)}, which the model has (as in '{term}'); {fix}"
+        )
+
+
+def read(node: Node, folder: Path) -> Assumption:
+    if isinstance(node, Scalar):
+        if not set(node.text) & set("~=∼"):
+            raise mistake(
+                node.place,
+                "population: expected lavaan syntax or a mapping; for a file, write '{file: ...}' or '{correlations: ...}'",
+            )
+        return _from_syntax(source.inline(node, "population"))
+    problems = Problems()
+    record = fields.read(node, POPULATION, "a population", problems)
+    problems.raise_any()
+    forms = [form for form in _FORMS if form in record]
+    if len(forms) != 1 or ("factor_correlation" in record and forms != ["loading"]):
+        raise mistake(
+            record.place,
+            "a population has one of: 'loading' with 'factor_correlation', 'syntax', 'file' or 'correlations'; give one",
+        )
+    if forms == ["loading"]:
+        return Assumption("averages", record.place, None, record["loading"], record["factor_correlation"])
+    return _from_matrix(record, folder) if forms == ["correlations"] else _from_syntax(source.of_record(record, folder))
+
+
+def _from_syntax(text: source.Source) -> Assumption:
+    syntax = text.parse()
+    with text.blamed():
+        stated = population.from_syntax(syntax)
+        if fault := stated.truth().faults[0]:
+            name, why = fault
+            own = [term for term in syntax.terms.values() if term.key.slot.row == name]
+            term = (own or [term for term in syntax.terms.values() if name in term.key.variables])[0]
+            fix = f"lower the values that involve it, or state its variance ('{name} ~~ 0.5*{name}') if they are not standardised"
+            raise ModelError(f"the population is impossible: {why}; {fix}", term.offset)
+    return Assumption("syntax", text.start, stated)
+
+
+def _from_matrix(record: Record, folder: Path) -> Assumption:
+    from . import matrix  # few specs need it
+
+    node, place = record["correlations"], record.place_of("correlations")
+    if isinstance(node, Items):
+        rows = [row.items if isinstance(row, Items) else [row] for row in node.items]
+        separator = "\t" if all(isinstance(row, Items) for row in node.items) else ""
+        text = "\n".join(separator.join(cell.text if isinstance(cell, Scalar) else "?" for cell in row) for row in rows)
+        found = matrix.parse(text, place, has_own_lines=False)
+    elif not isinstance(node, Scalar):
+        raise mistake(place, "correlations: expected a file's path or the matrix; put its rows under 'correlations: |'")
+    elif node.typed is not None and len(re.findall(r"\S.*", node.typed)) > 1:
+        found = matrix.parse(node.typed, Place(place.source, node.typed_line))
+    elif "\n" in node.text.strip():
+        found = matrix.parse(node.text, place, has_own_lines=False)
+    else:
+        path = beside(folder, node.text)
+        found = matrix.parse(read_text(path, place), Place(str(path), 1))
+    stated = population.from_correlations(
+        found.names or [f"x{number + 1}" for number in range(len(found.values))], found.values
+    )
+    if fault := stated.truth().faults[0]:
+        raise mistake(place, f"the population is impossible: {fault[1]}; check its row for a typing error")
+    return Assumption("correlations", place, stated, named=found.names is not None)
