@@ -1,6 +1,7 @@
 """Maximum likelihood for a stack of samples at once, by Fisher scoring with step halving."""
 
 from collections.abc import Sequence
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +37,11 @@ class Fitter:
         self.table, self.weights = table, weights
         self.structure = Structure(table)
         self._constraints = [LabelFunctions(table, table.equalities), *further] if table.equalities else list(further)
+
+    def reweighted(self, weights: Array) -> "Fitter":
+        other = copy(self)
+        other.weights = weights
+        return other
 
     def constraints(self, theta: Array) -> tuple[Array, Array]:
         parts = [constraint(theta) for constraint in self._constraints]
@@ -100,7 +106,7 @@ class Fitter:
                 information if iteration < _SCORING_STEPS else self._hessian(trial, sample, gradient, information)
             )
             new_step = _solve(curvature, -gradient[:, :, None], self.constraints(trial)[1])[:, :, 0]
-            promised = np.abs(np.einsum("rj,rj->r", gradient, new_step))
+            promised = np.abs((new_step[:, None, :] @ curvature @ new_step[:, :, None])[:, 0, 0])
             theta[better], lowest[better] = trial[better], value[better]
             step = np.where(better[:, None], new_step, step / 2)
             halvings = np.where(better, 0, halvings + 1)

@@ -1,0 +1,23 @@
+"""The questions that an analysis can ask. Each method reduces its inputs to a goal that some N meets."""
+
+from . import aipe, cfi, effect, effect_aipe, fit_index, misfit, nested, observed_fit
+from .base import Method
+
+METHODS: dict[str, Method] = {
+    "close_fit": fit_index.CLOSE_FIT,
+    "not_close_fit": fit_index.NOT_CLOSE_FIT,
+    "exact_fit": fit_index.EXACT_FIT,
+    "rmsea": fit_index.EXACT_FIT,
+    "cfi": cfi.Cfi(),
+    "aipe": aipe.Aipe(),
+    "observed_fit": observed_fit.ObservedFit(),
+    "mcdonald": fit_index.MCDONALD,
+    "gamma": fit_index.GAMMA,
+    "gfi": fit_index.GFI,
+    "agfi": fit_index.AGFI,
+    "nested": nested.Nested(),
+    "misfit": misfit.Misfit(),
+    "effect": effect.EffectPower(),
+    "effect_aipe": effect_aipe.EffectAipe(),
+}
+FIELDS = {name: method.fields for name, method in METHODS.items()}

@@ -1,0 +1,90 @@
+"""Warnings ask the spec's author to act. Notes are limitations, which the report words for its reader."""
+
+from collections.abc import Iterator, Sequence
+
+from .outcome import Outcome
+from .recommendation import fittable
+from .records import Record
+
+_CONVERGENCE = 0.95
+_CONTRADICTION = 0.02  # beyond the Monte Carlo interval, so that chance alone seldom raises the warning
+_SMALL_N = 200
+_CASES_PER_PARAMETER = 5
+_MANY_VARIABLES = 30
+
+
+def _warning(code: str, message: str) -> Record:
+    return {"code": code, "message": message}
+
+
+def analysis_warnings(outcome: Outcome) -> Iterator[Record]:
+    record, name = outcome.record, outcome.analysis.id
+    if outcome.decides and "at_n" in record and not record["at_n"]["meets_target"]:
+        yield _warning(
+            "n_misses_target",
+            f"{name}: the planned n of {record['at_n']['n']:,} misses the target, which needs {record['n_required']:,}; "
+            "raise n, or make the analysis supplementary",
+        )
+    simulation = record.get("simulation")
+    if not simulation:
+        return
+    if simulation["converged"] < _CONVERGENCE:
+        yield _warning(
+            "low_convergence",
+            f"{name}: only {simulation['converged']:.1%} of the simulated samples converged at N = {simulation['n']:,}; "
+            "plan a larger sample, or simplify the model",
+        )
+    if "power" in simulation and "solved" not in simulation:
+        analytic = simulation["analytic"]["power"]
+        if not simulation["power_lower"] - _CONTRADICTION <= analytic <= simulation["power_upper"] + _CONTRADICTION:
+            yield _warning(
+                "simulation_disagrees",
+                f"{name}: the simulated power is {simulation['power']:.3f}, against {analytic:.3f} by formula; "
+                "set 'solve: true' under 'simulate' to plan by the simulation",
+            )
+
+
+def study_warnings(
+    outcomes: Sequence[Outcome], recommendation: Record | None, planned: Record | None, minimum_n: int | None
+) -> Iterator[Record]:
+    if recommendation and recommendation["decided_by"] == "variables":
+        yield _warning(
+            "variables_decide",
+            f"the formulas ask for fewer cases than a model of {recommendation['variables']} variables can be fitted with, so the "
+            f"recommendation is raised to {recommendation['n_required']:,}; set a realistic 'minimum_n'",
+        )
+    if planned and planned["n"] < (minimum_n or 0):
+        yield _warning(
+            "n_below_minimum", f"the planned n of {planned['n']:,} is below minimum_n; raise one or lower the other"
+        )
+    if planned and planned["n"] < (
+        floor := max((fittable(outcome.cells.model) for outcome in outcomes if outcome.decides), default=0)
+    ):
+        yield _warning(
+            "n_cannot_be_fitted",
+            f"the planned n of {planned['n']:,} is too small to fit the model; raise it to well over {floor:,}",
+        )
+
+
+def notes(outcomes: Sequence[Outcome], n: int | None) -> list[Record]:
+    """`n` is the sample that will be analysed."""
+    found: dict[str, Record] = {}
+    for outcome in outcomes:
+        model, method = outcome.cells.model, outcome.method
+        table, size = model.table, n or outcome.record.get("n_required")
+        free = model.count.free_parameters if model.count else 0
+        planning = outcome.reduction.goal is not None and size
+        applies = {
+            "small_n": planning and size < _SMALL_N and {"n": size},
+            "few_cases": planning and size < _CASES_PER_PARAMETER * free and {"n": size, "free_parameters": free},
+            "many_variables": method.of_overall_fit
+            and (model.observed or 0) >= _MANY_VARIABLES
+            and {"observed": model.observed},
+            "ordered": table and table.thresholds and {"df": model.df},
+            "inequalities": table and len(table.equalities) < len(table.syntax.constraints) and {"df": model.df},
+        }
+        applies |= {code: {"df": model.df} for code in sorted(method.notes(outcome.cells, outcome.reduction))}
+        for code, facts in applies.items():
+            if facts:
+                found.setdefault(code, {"code": code, **facts})
+    return list(found.values())

@@ -1,0 +1,1 @@
+"""Results → one document → a file in each format."""

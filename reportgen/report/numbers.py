@@ -1,0 +1,101 @@
+"""Numbers as the APA manual prints them. These are the templates' filters."""
+
+import math
+from collections.abc import Callable
+from decimal import ROUND_HALF_UP, Decimal
+from typing import Any
+
+_WORDS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
+
+
+def _exact(value: float) -> Decimal:
+    return Decimal(f"{value:.12g}")
+
+
+def fixed(value: float, decimals: int = 2, bounded: bool = False) -> str:
+    """`bounded` is for quantities that cannot pass 1, which have no leading zero."""
+    rounded = (
+        _exact(value) if abs(value) > 1e12 else _exact(value).quantize(Decimal(1).scaleb(-decimals), ROUND_HALF_UP)
+    )
+    text = f"{abs(rounded):,f}"
+    return "−" * (rounded < 0) + (text[1:] if bounded and text.startswith("0.") else text)
+
+
+def count(value: float) -> str:
+    return fixed(value, 0)
+
+
+def decimals_in(value: float) -> int:
+    return max(0, -int(_exact(value).normalize().as_tuple().exponent))
+
+
+def given(value: float, bounded: bool = True, decimals: int = 2) -> str:
+    """An input, with every digit that its author typed."""
+    return fixed(value, max(decimals_in(value), decimals if value != int(value) or decimals > 2 else 0), bounded)
+
+
+def digits(value: float, significant: int = 3, bounded: bool = False) -> str:
+    return (
+        fixed(value, min(12, max(0, significant - 1 - math.floor(math.log10(abs(value))))), bounded) if value else "0"
+    )
+
+
+def index(value: float) -> str:
+    """A computed fit index or standardised effect, which is never shown as 0 or 1 unless it is."""
+    distance = min(abs(value), abs(1 - value))
+    return fixed(value, 3 if not 1e-9 < distance < 0.0005 else 1 - math.floor(math.log10(distance)), True)
+
+
+def _without_false_pass(value: float, target: float | None, side: int, decimals: int, bounded: bool) -> str:
+    """Adds digits until a value that misses its target also looks it. `side` is 1 where higher is better."""
+    if target is not None and side * (value - target) < 0:
+        while decimals < 12 and side * (float(fixed(value, decimals).replace(",", "")) - target) >= 0:
+            decimals += 1
+    return fixed(value, decimals, bounded)
+
+
+def chance(value: float, target: float | None = None) -> str:
+    if value >= 0.9995 and (target is None or value >= target):
+        return ">\u00a0.999"
+    return "<\u00a0.001" if value < 0.0005 else _without_false_pass(value, target, 1, 3, True)
+
+
+def p_value(value: float) -> str:
+    """With its relation, as in `= .042` or `< .001`."""
+    text = "<\u00a0.001" if value < 0.001 else chance(value)
+    return text if text[0] in "<>" else f"=\u00a0{text}"
+
+
+def width(value: float, target: float | None = None, bounded: bool = True) -> str:
+    decimals = min(12, max(0, 2 - math.floor(math.log10(value)))) if value > 0 else 0
+    return _without_false_pass(value, target, -1, decimals, bounded)
+
+
+def percent(value: float, decimals: int | None = None) -> str:
+    """An input as it was typed, or a result to `decimals` places, which only 0 and 1 make 0% and 100%."""
+    if decimals is None or value in (0, 1):
+        return given(100 * value, False, 0) + "%"
+    step = 10.0**-decimals
+    if 0 < 1 - value < step / 200:
+        return f">\u00a0{fixed(100 - step, decimals)}%"
+    return f"<\u00a0{fixed(step, decimals)}%" if 0 < value < step / 200 else fixed(100 * value, decimals) + "%"
+
+
+def percent_reached(value: float) -> str:
+    """Rounded down, so that it never claims more than is reached."""
+    whole = math.floor(round(100 * value, 9))
+    return "more than 99%" if value > 0.99 else "less than 1%" if whole < 1 else f"{whole}%"
+
+
+def in_words(value: int) -> str:
+    return _WORDS[value] if 0 <= value < len(_WORDS) else count(value)
+
+
+def counted(value: int, singular: str, plural: str | None = None, spelled: bool = False) -> str:
+    return f"{in_words(value) if spelled else count(value)} {singular if value == 1 else plural or singular + 's'}"
+
+
+FILTERS: dict[str, Callable[..., Any]] = {
+    function.__name__: function
+    for function in (fixed, given, digits, index, chance, p_value, width, percent, percent_reached, in_words, counted)
+} | {"whole": count}

@@ -1,0 +1,128 @@
+"""Jinja's sandbox, in which the built-in templates and an institution's own both run."""
+
+import traceback
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from jinja2.environment import TemplateModule
+from jinja2.runtime import LoopContext
+from jinja2.sandbox import ImmutableSandboxedEnvironment
+from jinja2.utils import Namespace
+from markupsafe import Markup, escape
+
+from ..errors import Place, SpecError, mistake
+from ..resources import TEMPLATES
+from ..spec.files import read_text
+from . import numbers, prose
+
+_BUILT_IN = "builtin/"
+_PLAIN_TYPES = (str, dict, list, tuple, LoopContext, TemplateModule, Namespace)
+
+
+def inside(folder: Path, name: str) -> Path | None:
+    """The file of that name, unless the name or a link leads out of the folder."""
+    try:
+        path = (folder / name).resolve()
+        return folder / name if path.is_relative_to(folder.resolve()) and path.is_file() else None
+    except (OSError, ValueError):
+        return None
+
+
+def find(name: str, own: Path | None) -> Path | None:
+    """`builtin/` before a name reaches our file even where the user's folder shadows it."""
+    shadow = inside(own, name) if own and not name.startswith(_BUILT_IN) else None
+    return shadow or inside(TEMPLATES, name.removeprefix(_BUILT_IN))
+
+
+class _Loader(jinja2.BaseLoader):
+    def __init__(self, own: Path | None) -> None:
+        self._own = own
+
+    def get_source(self, environment: jinja2.Environment, template: str) -> tuple[str, str, Callable[[], bool]]:
+        if not (path := find(template, self._own)):
+            raise jinja2.TemplateNotFound(template, f"there is no template named '{template}'")
+        return read_text(path), str(path), lambda: True
+
+
+class _Missing(jinja2.Undefined):
+    """Is false in a test, but an error to print."""
+
+    __str__ = jinja2.Undefined._fail_with_undefined_error  # type: ignore[assignment]
+
+
+class _Sandbox(ImmutableSandboxedEnvironment):
+    def getattr(self, obj: Any, attribute: str) -> Any:
+        return obj[attribute] if type(obj) is dict and attribute in obj else super().getattr(obj, attribute)
+
+    def is_safe_attribute(self, obj: Any, attr: str, value: Any) -> bool:
+        return isinstance(obj, _PLAIN_TYPES) and super().is_safe_attribute(obj, attr, value)
+
+
+def _trimmed(value: Any) -> Any:
+    """Lets a macro be laid out on several lines, and still be followed by a full stop."""
+    return value.strip() if isinstance(value, Markup) else value
+
+
+def _series(items: Iterable[Any], last: str = "and") -> Markup:
+    *others, final = [escape(_trimmed(item)) for item in items] or [Markup()]
+    return Markup(", ").join(others) + f" {last} " + final if others else final
+
+
+def _first_letter(change: Callable[[str], str]) -> Callable[[str], str]:
+    return lambda text: change(text.strip()[:1]) + text.strip()[1:]
+
+
+def environment(own: Path | None, html: bool = True) -> jinja2.Environment:
+    """An institution's templates are read afresh each time; the built-in ones are compiled once."""
+    return _environment(own, html) if own else _built_in_environment(html)
+
+
+def _environment(own: Path | None, html: bool) -> jinja2.Environment:
+    sandbox = _Sandbox(
+        loader=_Loader(own),
+        autoescape=html,
+        undefined=_Missing,
+        finalize=_trimmed,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=not html,
+    )
+    sandbox.filters |= numbers.FILTERS | {
+        "markdown": prose.to_html,
+        "series": _series,
+        "upper_first": _first_letter(str.upper),
+        "lower_first": _first_letter(str.lower),
+    }
+    del sandbox.filters["random"], sandbox.globals["lipsum"]  # the same spec must give the same bytes
+    sandbox.globals |= {"cite": prose.cite, "cite_in_text": prose.cite_in_text}
+    return sandbox
+
+
+@lru_cache
+def _built_in_environment(html: bool) -> jinja2.Environment:
+    return _environment(None, html)
+
+
+@contextmanager
+def blaming(own: Path | None) -> Iterator[None]:
+    """Turns whatever goes wrong in an institution's template into a mistake at its line."""
+    try:
+        yield
+    except SpecError:
+        raise
+    except Exception as error:
+        if own is None:
+            raise
+        frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename.startswith(str(own))]
+        place = Place(frames[-1].filename, frames[-1].lineno or 0) if frames else Place(str(own))
+        if isinstance(error, RecursionError):
+            raise mistake(
+                place, "this template includes itself; to extend the built-in one, put 'builtin/' before its name"
+            ) from None
+        raise mistake(
+            place, f"this template cannot be used ({error}); correct it, or remove it to use the built-in one"
+        ) from None
