@@ -1,7 +1,12 @@
-"""A correlation matrix as it is pasted from a paper, or saved from Excel or SPSS."""
+"""A correlation matrix as it is pasted from a paper, or saved from Excel or SPSS.
+
+Lines become a label and cells; what surrounds the correlations is dropped; the rows' lengths then tell the shape.
+"""
 
 import csv
 import re
+from collections.abc import Callable, Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -10,14 +15,45 @@ from .. import limits
 from ..errors import Place, SpecError, mistake
 from ..stats import Array
 
-_VALUE = re.compile(r"([-+]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][-+]?[0-9]{1,2})?) ?(?:[*∗†‡⁎ᵃᵇᶜ]*|[a-d]|n\.?s\.?)")
-_PLACEHOLDER = re.compile(r"-{1,3}|_+|\.|NA|[(\[][-0-9.,]+[)\]]\**")  # a reliability in brackets stands on a diagonal
-_NUMBERING = re.compile(r"\(?([0-9]{1,3})[.)]?")
-_DASHES = str.maketrans("−–—‐‑\xa0\u2009\u202f", "-----   ")
-_STATISTICS = re.compile(
-    r"m|means?|sds?|s\.d\.|std\.? ?dev\w*\.?|standard deviation|n|α|ω|alpha|sig\..*|p-value", re.IGNORECASE
+_TYPOGRAPHY = str.maketrans("−–—‐‑\xa0\u2009\u202f’“”", '-----   \'""')
+_DELIMITERS = ("\t", ";", "|", ",", None)  # None for runs of spaces
+_MOST_LINES = 10 * limits.OBSERVED_VARIABLES  # SPSS prints several for each variable
+
+_VALUE = re.compile(
+    r"((?:[-+] ?)?(?:[0-9]++[.,]?[0-9]*+|[.,][0-9]++)(?:e[-+]?[0-9]{1,2})?) ?(?:[*∗†‡⁎+ᵃᵇᶜª]*+|[a-d]|n\.?s\.?)", re.I
 )
-_COEFFICIENT = re.compile(r"pearson correlation|correlation coefficient|pearson'?s r", re.IGNORECASE)
+_DIAGONAL_MARK = re.compile(r"-{1,3}|_+|\.|NA|[(\[][-0-9.,]+[)\]]\**")  # in brackets, a reliability
+_FRACTION = re.compile(r"[.,][0-9]")
+_NUMBERING = re.compile(r"[(\[]?,?([0-9]{1,3})(?:[.)]|,?\])?")  # 2, 2., (2), or R's [2,] and [,2]
+_NUMBERED_NAME = re.compile(r"\(?([0-9]{1,3})(?:[.)] ?| |$)(?![0-9])(.*)")
+
+_DECORATION = re.compile(r"sep=.|\s*+#.*|[-\s|:=_+]{6,}|[\s,;|\"]*+|[\s,;\"]*+(?:\[[-\s0-9.,;]*\][\s,;\"]*+)+")
+_NOTE = re.compile(r"[\s,;|\"]*+(?:notes?[.:]|[*∗†‡]+[ .p]|[a-d]\. )", re.I)
+_TITLE = re.compile(
+    r"^(?:tab(?:le|elle|la|\.)?|appendix|variables?)$|^tab(?:le|elle|la|\.)? \S*[0-9]|[<=>]$|significan"
+    r"|[ck]orrelation(?:s|en| matrix)",
+    re.I,
+)
+_COEFFICIENT = re.compile(
+    r"\b(?:[ck]orr\w+ (?:de|di|nach) )?(?:pearson|spearman)(?:'?s)?(?:[ -](?:rho|r|[ck]orr\w+))?\b"
+    r"|correlation coefficient",
+    re.I,
+)
+_STATISTIC = re.compile(
+    r"m|n|means?|sds?|s\.d\.|(?:std\.?|standard) ?dev\w*\.?|(?:cronbach's )?(?:α|alpha)|ω|omega|cr|ave|min|max"
+    r"|skew(?:ness)?|kurtosis",
+    re.I,
+)
+
+# The columns that row r of n fills: all, each triangle with and without the diagonal, and all but the diagonal.
+_SHAPES: tuple[Callable[[int, int], Sequence[int]], ...] = (
+    lambda r, n: range(n),
+    lambda r, n: range(r + 1),
+    lambda r, n: range(r),
+    lambda r, n: range(r, n),
+    lambda r, n: range(r + 1, n),
+    lambda r, n: [*range(r), *range(r + 1, n)],
+)
 
 
 class Matrix(NamedTuple):
@@ -25,238 +61,311 @@ class Matrix(NamedTuple):
     values: Array
 
 
-class _Row(NamedTuple):
+class _Line(NamedTuple):
     place: Place
-    name: str
-    cells: list[float | None]  # None for a dash or the like, NaN for an empty cell
+    label: list[str]
+    cells: list[str]  # the numbers, dashes and blanks that end the line
+    number: int | None = None  # as in `2. Calm`
 
     @property
-    def filled(self) -> list[float | None]:
-        return [cell for cell in self.cells if cell is None or not np.isnan(cell)]
+    def name(self) -> str:
+        return " ".join(self.label)
+
+    @property
+    def filled(self) -> list[str]:
+        return [cell for cell in self.cells if cell]
+
+    @property
+    def words(self) -> list[str]:
+        return self.label + self.filled
+
+    @property
+    def fractions(self) -> int:
+        return sum(map(_is_fraction, self.cells))
 
 
 def parse(text: str, start: Place, has_own_lines: bool = True) -> Matrix:
-    lines = [
-        (Place(start.source, start.line + number * has_own_lines), line)
-        for number, line in enumerate(text.translate(_DASHES).split("\n"))
-        if re.search(r"[^\s,;|\"]", line) and not re.fullmatch(r"sep=.|\s*#.*|[-\s|:=_+]{6,}", line)
-    ]
-    delimiter = _delimiter([line for _, line in lines])
-    table = [(place, _cells(line, delimiter, place)) for place, line in lines]
-    header, rows = _header_and_rows(table)
-    if len(rows) > limits.OBSERVED_VARIABLES:
-        raise mistake(
-            start,
-            f"the matrix has {len(rows)} rows, and the limit is {limits.OBSERVED_VARIABLES} observed variables; keep those of the model",
-        )
+    above, body = _from_first_row(_without_significance(_lines(text, start, has_own_lines)))
+    rows = _numbered([line for line in body if line.filled])
     if not rows:
         raise mistake(
             start,
-            "no correlations were found; give one row for each variable, with the values separated by commas, semicolons or spaces",
+            "no correlations were found; give one row for each variable, with commas, semicolons, tabs or spaces "
+            "between the values, and semicolons if decimals have commas",
         )
-    grid, rows = _square(rows)
+    heading = next((line for line in reversed(above) if _is_header(line, rows)), None)
+    header = _words_of_header(heading) if heading else []
+    rows = _without_footers(rows, header)
+    rows, header = _without_statistic_columns(rows, header)
+    if not header and above and not any(row.label for row in rows):
+        header = _words_of_header(above[-1])
+    below = [line for line in body[::-1] if not line.filled and line.place.line >= rows[-1].place.line]
+    before = above[-1] if above and above[-1] is not heading else None
+    rows = _with_empty_row(rows, header, before, below[-1] if below else None)
+    if len(rows) > limits.OBSERVED_VARIABLES:
+        raise _too_large(start)
+    grid = _square(rows)
     names = _names(header, rows)
     return Matrix(names, _symmetric(grid, rows, names))
 
 
-def _delimiter(lines: list[str]) -> str | None:
-    """Judged by the lines that end in a number, since titles and notes hold any punctuation."""
-    numeric = [
-        line
-        for line in lines
-        if re.search(r"[0-9][.,][0-9]|[\s,;|\"][.,][0-9]|^[.,][0-9]", line) and not re.search("[<=]", line)
-    ]
-    for delimiter in "\t;|":
-        if 2 * sum(delimiter in line for line in numeric) >= max(1, len(numeric)):
-            return delimiter
-    return (
-        ","
-        if any(re.search(r"\.[0-9]+\**\s*,|,\s*-?[0-9]*\.[0-9]|\",|,\"", line) for line in numeric) or not numeric
-        else None
+def _too_large(place: Place) -> SpecError:
+    return mistake(
+        place, f"the matrix is past the limit of {limits.OBSERVED_VARIABLES} observed variables; keep the model's"
     )
-
-
-def _cells(line: str, delimiter: str | None, place: Place) -> list[str]:
-    if delimiter is None:
-        return [cell.strip('"') for cell in re.sub(r"(?<=[0-9]) (?=\*)", "", line).split()]
-    try:
-        return [
-            cell.strip()
-            for cell in next(
-                csv.reader(
-                    [line.strip(" |") if delimiter == "|" else line],
-                    delimiter=delimiter,
-                    skipinitialspace=delimiter != "\t",
-                )
-            )
-        ]
-    except csv.Error as error:
-        raise mistake(place, f"this row cannot be read ({error}); save the matrix as CSV") from None
 
 
 def _is_cell(text: str) -> bool:
-    return not text or bool(_VALUE.fullmatch(text) or _PLACEHOLDER.fullmatch(text))
+    return not text or bool(_VALUE.fullmatch(text) or _DIAGONAL_MARK.fullmatch(text))
 
 
-def _cell(text: str) -> float | None:
-    if match := _VALUE.fullmatch(text):
-        return float(match[1].replace(",", "."))
-    return None if text else np.nan
+def _is_fraction(text: str) -> bool:
+    return bool(_FRACTION.search(text) and _VALUE.fullmatch(text))
 
 
-def _header_and_rows(table: list[tuple[Place, list[str]]]) -> tuple[list[str], list[_Row]]:
-    from_spss = any(
-        _COEFFICIENT.search(" ".join(cells)) and _is_cell(cells[-1]) and any(map(_VALUE.fullmatch, cells))
-        for _, cells in table
+def _value(cell: str) -> float:
+    match = _VALUE.fullmatch(cell)
+    return float(match[1].replace(",", ".").replace(" ", "")) if match else np.nan
+
+
+def _is_diagonal(cell: str) -> bool:
+    return _value(cell) == 1 or bool(_DIAGONAL_MARK.fullmatch(cell))
+
+
+def _counted(words: Sequence[str]) -> list[int]:
+    """The numbers, if the words count upwards. No correlation is 2, so they can only number rows or columns."""
+    numbers = [int(match[1]) for word in words if (match := _NUMBERING.fullmatch(word))]
+    counts = len(numbers) == len(words) > 1 and numbers == list(range(numbers[0], numbers[0] + len(words)))
+    return numbers if counts and numbers[0] in (1, 2) else []
+
+
+def _lines(text: str, start: Place, has_own_lines: bool) -> list[_Line]:
+    texts = [
+        (Place(start.source, start.line + number * has_own_lines), line.rstrip(",; \t"))
+        for number, line in enumerate(text.translate(_TYPOGRAPHY).split("\n"))
+        if line and not _DECORATION.fullmatch(line) and not _NOTE.match(line)
+    ]
+    if len(texts) > _MOST_LINES:
+        raise _too_large(start)
+
+    def rows_found(delimiter: str | None) -> tuple[int, int]:
+        lines = [_line(place, line[:5000], delimiter) for place, line in texts[:20] if (delimiter or " ") in line]
+        return sum(line.fractions > 0 for line in lines), sum(bool(line.filled) for line in lines)
+
+    delimiter = max(_DELIMITERS, key=rows_found)
+    lines = [_line(place, line, delimiter) for place, line in texts]
+    lines = [line for line in lines if line.words and (line.fractions > 1 or not _TITLE.search(line.name))]
+    for line in lines:
+        odd = [word for word in line.label if not _is_cell(word)]
+        if any(map(_is_fraction, line.label)) and len(odd) < 4:  # more words than that make a sentence
+            raise mistake(line.place, f"'{odd[-1][:30]}' is not a correlation; write a number from -1 to 1")
+    return lines
+
+
+def _line(place: Place, text: str, delimiter: str | None) -> _Line:
+    if delimiter is None:
+        words = [word.strip('"') for word in re.sub(r"(?<=[0-9]) (?=\*)|(?<=[0-9*]),(?= )", "", text).split()]
+    else:
+        try:
+            fields = next(csv.reader([text.strip("|")], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error as error:
+            raise mistake(place, f"this row cannot be read ({error}); save the matrix as CSV") from None
+        words = [word for field in fields for word in _unpacked(field.strip())]
+    words = [match[1] if word[:1] == "[" and (match := _NUMBERING.fullmatch(word)) else word for word in words]
+    cells = list(takewhile(_is_cell, reversed(words)))[::-1]
+    return _Line(place, [word for word in words[: len(words) - len(cells)] if word], cells)
+
+
+def _unpacked(field: str) -> list[str]:
+    """Some programs put a delimiter after the name, and only spaces between the values."""
+    parts = field.split()
+    return parts if len(parts) > 1 and not _is_cell(field) and all(map(_is_cell, parts)) else [field]
+
+
+def _without_significance(lines: list[_Line]) -> list[_Line]:
+    """SPSS and JASP print p and N under each row of coefficients, or a block of p under the whole matrix."""
+    marked = [number for number, line in enumerate(lines) if line.filled and _COEFFICIENT.search(line.name)]
+    if len(marked) > 1:
+        rows = [lines[number] for number in marked]
+        return lines[: marked[0]] + [row._replace(label=_COEFFICIENT.sub("", row.name).split()) for row in rows]
+    return [
+        line._replace(label=line.label[1:]) if line.label[1:] and line.label[0] == "Correlation" else line
+        for line in takewhile(lambda line: not line.name.startswith("Sig. ("), lines)
+        if line.label or not all(cell.startswith("(") for cell in line.filled)
+    ]
+
+
+def _from_first_row(lines: list[_Line]) -> tuple[list[_Line], list[_Line]]:
+    """The lines above the matrix, and the rest. The first row of a triangle may hold no more than its diagonal."""
+    first = next(
+        (number for number, line in enumerate(lines) if line.fractions or "0" in line.cells),
+        len(lines),
     )
-    above: list[list[str]] = []
-    rows: list[_Row] = []
-    for place, cells in table:
-        words = [cell for cell in cells if cell]
-        first_value = max((position + 1 for position, cell in enumerate(cells) if not _is_cell(cell)), default=0)
-        label, values = " ".join(filter(None, cells[:first_value])), cells[first_value:]
-        numbers = [match[1] for value in values if (match := _NUMBERING.fullmatch(value))]
-        counts_columns = len(numbers) > 1 and numbers == [
-            str(number + 1) for number in range(len(list(filter(None, values))))
-        ]
-        numbered = re.match(r"\(?[0-9]{1,3}[.)]?\s+(?=[^\W\d])", label)
-        if (
-            re.match(r"notes?\b|[*†]|[a-d]\. ", label, re.IGNORECASE)
-            or re.search("[<=]", label)
-            or re.fullmatch(r"(table|tab\.|study|sample|wave)", label, re.I)
-        ):
-            continue
-        if counts_columns or not (any(values) or numbered):
-            if not rows:
-                above.append(words)
-            elif len(words) > 1 and sum(map(_is_cell, words)) > len(words) / 2:
-                odd = next((word for word in words[1:] if not _is_cell(word)), words[0])
-                raise mistake(place, f"'{odd[:30]}' is not expected among the correlations; give one block of numbers")
-            elif len(words) == 1 and not any(map(_is_cell, words)) and len(rows[0].filled) > len(rows[-1].filled):
-                rows.append(_Row(place, label, []))
-            continue
-        if from_spss and not _COEFFICIENT.search(label):
-            continue
-        label = _COEFFICIENT.sub("", label[numbered.end() :] if numbered else label).strip()
-        if any(re.search(r"[.,]", word) and _VALUE.fullmatch(word) for word in cells[1:first_value]):
-            raise mistake(place, f"'{cells[first_value - 1][:30]}' is not a correlation; write a number from -1 to 1")
-        if (
-            not label
-            and _NUMBERING.fullmatch(values[0])
-            and above
-            and above[-1][-1].strip("().") == str(len(table) - len(above))
-        ):
-            values = values[1:]
-        rows.append(_Row(place, label, [_cell(value) for value in values]))
-    return _without_statistics(above, rows)
+    if 0 < first < len(lines):
+        own = lines[first - 1].filled
+        if own and len(own) + 1 == len(lines[first].filled) and _is_diagonal(own[-1]) and not _counted(own):
+            first -= 1
+    return lines[:first], lines[first:]
 
 
-def _without_statistics(above: list[list[str]], rows: list[_Row]) -> tuple[list[str], list[_Row]]:
-    """Drops the means, standard deviations and the like that papers print beside and below the correlations."""
-    header = above[-1] if above else []
-    variables = {row.name for row in rows}
-    numbered = "1" in [word.strip("().") for word in header]
-    extra = (
-        sum(bool(_STATISTICS.fullmatch(word)) and (numbered or word not in variables) for word in header)
-        if any(variables)
-        else 0
+def _numbered(rows: list[_Line]) -> list[_Line]:
+    """Takes the rows' numbers out of their labels, or out of their cells where no name follows them."""
+    variables = list(takewhile(lambda row: _NUMBERING.fullmatch(row.filled[0]), rows))
+    if not (numbers := _counted([row.filled[0] for row in variables])):
+        return [_split_number(row) for row in rows]
+    shared_stem = len({row.name for row in variables}) == 1 and rows[0].label  # Item 1, Item 2, ...
+    return [
+        row._replace(
+            label=[*row.label, str(number)] if shared_stem else row.label,
+            cells=row.cells[row.cells.index(row.filled[0]) + 1 :],
+            number=number,
+        )
+        for row, number in zip(variables, numbers, strict=True)
+    ] + rows[len(variables) :]
+
+
+def _split_number(line: _Line) -> _Line:
+    match = _NUMBERED_NAME.fullmatch(line.name)
+    return line._replace(label=match[2].split(), number=int(match[1])) if match else line
+
+
+def _is_header(line: _Line, rows: list[_Line]) -> bool:
+    words = _words_of_header(line)
+    return bool(_counted(list(filter(_NUMBERING.fullmatch, words))) or {row.name for row in rows} & set(words))
+
+
+def _words_of_header(line: _Line) -> list[str]:
+    return [" ".join(word.split()) for word in line.words]
+
+
+def _is_statistic(word: str, beside: Sequence[str]) -> bool:
+    """M and N are also names for variables, so alone they are not enough."""
+    return bool(_STATISTIC.fullmatch(word)) and any(
+        _NUMBERING.fullmatch(other) or (_STATISTIC.fullmatch(other) and other.upper() not in ("M", "N"))
+        for other in beside
     )
-    footers = [row for row in rows[2:] if _STATISTICS.fullmatch(row.name)]
-    if any(row.name.lower().startswith("s") for row in footers):
-        while rows[-1] in footers:
-            rows = rows[:-1]
-    rows = [row._replace(cells=row.cells[extra:]) for row in rows]
-    if len(above) > 1 and len(header) == 1 and rows and rows[0].name and len(rows[0].filled) == 1:
-        rows.insert(0, _Row(rows[0].place, header[0], []))  # the first row of a triangle with a blank diagonal
-        header = above[-2]
-    elif (
-        len(header) == 1 and rows and rows[0].name and rows[0].filled not in ([1], [None]) and len(rows[0].filled) == 1
-    ):
-        rows.insert(0, _Row(rows[0].place, header[0], []))
-    return header, rows
 
 
-def _square(rows: list[_Row]) -> tuple[Array, list[_Row]]:
-    """The cells in their places, with NaN where there is none. The shape is told by the rows' lengths."""
-    lengths, size = [len(row.filled) for row in rows], len(rows)
-    rising, falling = list(range(1, size + 1)), list(range(size, 0, -1))
-    blank = _Row(rows[0].place, "", [])
-    if (
-        lengths == rising
-        and not all(row.filled[-1] in (1, None) for row in rows)
-        and rows[0].filled[0] not in (1, None)
-    ):
-        return _square([blank, *rows])
-    if (
-        lengths == falling
-        and not all(row.filled[0] in (1, None) for row in rows)
-        and rows[-1].filled[0] not in (1, None)
-    ):
-        return _square([*rows, blank])
-    shapes = (
-        lambda row: range(size),
-        lambda row: range(row + 1),
-        lambda row: range(row),
-        lambda row: range(row, size),
-        lambda row: range(row + 1, size),
-        lambda row: [column for column in range(size) if column != row],
+def _without_footers(rows: list[_Line], header: list[str]) -> list[_Line]:
+    """Drops the means, standard deviations and the like that papers print below the correlations."""
+    names = [row.name for row in rows[-8:] if row.name not in header]
+    dropped: set[str] = set()
+    while len(rows) > 2 and rows[-1].number is None and rows[-1].name not in dropped:
+        last = rows[-1]
+        ends_on_diagonal = len(last.filled) in (1, len(rows)) and _is_diagonal(last.filled[-1])
+        if ends_on_diagonal or last.name not in names or not _is_statistic(last.name, names + header):
+            break
+        dropped.add(last.name)
+        rows = rows[:-1]
+    return rows
+
+
+def _without_statistic_columns(rows: list[_Line], header: list[str]) -> tuple[list[_Line], list[str]]:
+    """Drops those printed beside them. The header says how many stand before the variables, and how many after."""
+    if not header:
+        return rows, header
+    columns = [position for position, word in enumerate(header) if _NUMBERING.fullmatch(word)]
+    if len(columns) < 2:
+        last_position = {word: position for position, word in enumerate(header)}
+        columns = sorted(last_position[row.name] for row in rows if row.name in last_position)
+    if not columns:
+        return rows, header
+    beside = [word for position, word in enumerate(header) if position not in columns or _NUMBERING.fullmatch(word)]
+    statistics = [position for position, word in enumerate(header) if _is_statistic(word, beside)]
+    before = [position for position in statistics if position < columns[0]]
+    after = [position for position in statistics if position > columns[-1]]
+    rows = [row._replace(cells=row.cells[len(before) :]) for row in rows]
+    rows = [row._replace(cells=row.filled[: -len(after) or None]) for row in rows]
+    return rows, [word for position, word in enumerate(header) if position not in before + after]
+
+
+def _with_empty_row(rows: list[_Line], header: list[str], before: _Line | None, after: _Line | None) -> list[_Line]:
+    """A triangle without its diagonal has one row with no values: a name alone, or left out."""
+    lengths, rising = [len(row.filled) for row in rows], list(range(1, len(rows) + 1))
+    if lengths == rising and not _is_diagonal(rows[0].filled[0]):
+        return [_empty_row(rows, header, before, step=-1), *rows]
+    if lengths == rising[::-1] and not _is_diagonal(rows[-1].filled[0]):
+        return [*rows, _empty_row(rows, header, after, step=1)]
+    return rows
+
+
+def _empty_row(rows: list[_Line], header: list[str], line: _Line | None, step: int) -> _Line:
+    neighbour = rows[0 if step < 0 else -1]
+    if not neighbour.label:
+        if neighbour.number != 1 or step > 0:
+            return _Line(neighbour.place, [], [])
+    elif neighbour.name in header:
+        position = header.index(neighbour.name) + step
+        has_corner = step < 0 and position == 0 and re.fullmatch(r"(?i)(variable|measure|scale|item)s?", header[0])
+        if 0 <= position < len(header) and not has_corner:
+            return _Line(neighbour.place, [header[position]], [])
+    elif line and not line.filled:
+        row = _split_number(line)
+        if row.number == (neighbour.number and neighbour.number + step):
+            return row
+    raise mistake(
+        neighbour.place,
+        f"{neighbour.filled[0]} could be on the diagonal, or a row may be missing; give correlations, not covariances, "
+        "with a row for every variable and 1 on the diagonal (or reliabilities in brackets)",
     )
-    misfits = [[row for row in range(size) if len(shape(row)) != lengths[row]] for shape in shapes]
-    nearest = min(range(len(shapes)), key=lambda shape: len(misfits[shape]))
-    if misfits[nearest]:
-        row = misfits[nearest][0]
+
+
+def _square(rows: list[_Line]) -> Array:
+    """The cells in their places, with NaN where there is none."""
+    size, filled = len(rows), [row.filled for row in rows]
+    misfits = {shape: [row for row in range(size) if len(shape(row, size)) != len(filled[row])] for shape in _SHAPES}
+    shape = min(_SHAPES, key=lambda shape: len(misfits[shape]))
+    if misfits[shape]:
+        row = misfits[shape][0]
         raise mistake(
             rows[row].place,
-            f"this row has {lengths[row]} values where {len(shapes[nearest](row))} are expected; "
-            "give a full matrix or one triangle, with nothing but names beside it",
+            f"this row has {len(filled[row])} values where {len(shape(row, size))} are expected; "
+            "give a full matrix or one triangle in one block, with nothing but names beside it",
         )
     grid = np.full((size, size), np.nan)
-    for row in range(size):
-        grid[row, list(shapes[nearest](row))] = [np.nan if cell is None else cell for cell in rows[row].filled]
-    return grid, rows
+    for row, cells in enumerate(filled):
+        grid[row, list(shape(row, size))] = [_value(cell) for cell in cells]
+    return grid
 
 
-def _names(header: list[str], rows: list[_Row]) -> tuple[str, ...] | None:
-    in_rows = [row.name for row in rows]
-    in_header = (
-        header[-len(rows) :]
-        if len(rows) <= len(header) <= len(rows) + 1 and not _NUMBERING.fullmatch(header[-1])
-        else []
-    )
-    if all(in_rows):
-        if sorted(in_header) == sorted(in_rows) and in_header != in_rows:
+def _names(header: list[str], rows: list[_Line]) -> tuple[str, ...] | None:
+    names = [row.name for row in rows]
+    if all(names):
+        in_header = [word for word in header if word in names]
+        if len(in_header) == len(set(in_header)) == len(names) and in_header != names:
             raise mistake(rows[0].place, "the columns are not in the order of the rows; put both in one order")
-        names = in_rows
-    elif any(in_rows) and not in_rows[0] and header and all(in_rows[1:]):
-        names = [header[max(0, len(header) - len(rows) + (header[-1] != in_rows[-1]))], *in_rows[1:]]
-    elif any(in_rows) and not in_rows[-1] and header and all(in_rows[:-1]):
-        names = [*in_rows[:-1], header[-1]]
+    elif any(names):
+        raise mistake(rows[names.index("")].place, "this row has no name, though others have; name every row, or none")
     else:
-        names = in_header
-    if repeated := [row for number, row in enumerate(rows) if names and names[number] in names[:number]]:
-        raise mistake(repeated[0].place, "this row repeats the name of an earlier one; give each variable its own name")
-    return tuple(names) or None
+        names = header[1:] if rows[-1].number and len(header) == len(rows) + 1 else header
+        if len(names) != len(rows) or _NUMBERING.fullmatch(names[-1]):
+            return None
+    for number, name in enumerate(names):
+        if name in names[:number]:
+            raise mistake(rows[number].place, f"two variables are named '{name[:40]}'; give each its own name")
+    return tuple(names)
 
 
-def _symmetric(grid: Array, rows: list[_Row], names: tuple[str, ...] | None) -> Array:
-    def fault(cells: Array, what: str) -> SpecError:
-        row, column = np.argwhere(cells)[0]
-        first, second = (names[index] if names else f"variable {index + 1}" for index in (row, column))
-        return mistake(
-            rows[row].place,
-            f"the correlation of {first} with {second} " + what.format(grid[row, column], grid[column, row]),
-        )
+def _symmetric(grid: Array, rows: list[_Line], names: tuple[str, ...] | None) -> Array:
+    def refuse_any(cells: Array, what: str) -> None:
+        for row, column in np.argwhere(cells)[:1]:
+            first, second = (names[index] if names else f"variable {index + 1}" for index in (row, column))
+            fault = what.format(grid[row, column], grid[column, row])
+            raise mistake(rows[row].place, f"the correlation of {first} with {second} {fault}")
 
     diagonal = np.eye(len(grid), dtype=bool)
-    if (cells := diagonal & (np.abs(grid - 1) > 1e-6)).any():
-        raise fault(cells, "is {:g}; give correlations, not covariances, with 1 or nothing on the diagonal")
-    if (cells := ~diagonal & (np.abs(grid) >= 1)).any():
-        raise fault(cells, "is {:g}; it must lie between -1 and 1")
-    if not np.triu(np.nan_to_num(grid), 1).any():  # programs fill the unused triangle with zeros
-        grid = np.where(np.triu(~diagonal) & ~np.isnan(grid.T), np.nan, grid)
-    if (cells := np.tril(np.abs(grid - grid.T) > 1e-6)).any():
-        raise fault(cells, "is {:g} here but {:g} above the diagonal; make the matrix symmetric, or keep one triangle")
+    refuse_any(
+        diagonal & (np.abs(grid - 1) > 1e-6),
+        "is {:g}; give correlations, not covariances, with 1 or nothing on the diagonal",
+    )
+    refuse_any(~diagonal & (np.abs(grid) >= 1), "is {:g}; it must lie between -1 and 1")
+    for triangle in (np.triu(~diagonal), np.tril(~diagonal)):
+        if not np.nan_to_num(grid[triangle]).any():  # programs fill the unused triangle with zeros
+            grid = np.where(triangle & ~np.isnan(grid.T), np.nan, grid)
+    refuse_any(
+        np.tril(np.abs(grid - grid.T) > 1e-6),
+        "is {:g} here but {:g} above the diagonal; make the matrix symmetric, or keep one triangle",
+    )
     values = np.where(diagonal, 1, np.where(np.isnan(grid), grid.T, grid))
-    if (cells := np.tril(np.isnan(values))).any():
-        raise fault(cells, "is missing; fill it in")
+    refuse_any(np.tril(np.isnan(values)), "is missing; fill it in")
     return values

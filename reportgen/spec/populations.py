@@ -1,12 +1,15 @@
 """A `population` value → an Assumption, which becomes a Population once the model is known."""
 
 import re
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..errors import Place, Problems, closest, listing, mistake
+from ..errors import Place, Problems, SpecError, closest, listing, mistake
 from ..sem import ModelError, population
 from ..sem.population import Population
+from ..sem.table import Table
 from . import fields, source
 from .fields import Record
 from .files import beside, read_text
@@ -32,70 +35,83 @@ class Assumption:
         if model.table and model.table.thresholds:
             raise mistake(
                 model.place,
-                "this method assumes continuous variables, but the model has ordered ones; use a method that needs no population",
+                "this method assumes continuous variables, but the model has ordered ones; "
+                "use a method that needs no population",
             )
         found = self._from_averages(model) if self.stated is None else self._matched(self.stated, model, order_matters)
         if found.groups not in (1, model.groups):
             raise mistake(
                 self.place,
-                f"the population has {found.groups} groups but the model has {model.groups}; set 'groups: {found.groups}' in the model",
+                f"the population has {found.groups} groups but the model has {model.groups}; "
+                f"set 'groups: {found.groups}' in the model",
             )
         return found.in_groups(model.groups), model.table.variables.observed if model.table else found.observed
 
     def _from_averages(self, model: Model) -> Population:
         if not model.table or not model.split_known:
-            raise mistake(
-                model.place,
-                "this method depends on how the items split among the factors; give the model's 'items_per_factor'",
-            )
+            raise _split_needed(model)
         try:
             return population.from_averages(model.table, self.loading or 0, self.factor_correlation)
         except ModelError as error:
             raise mistake(self.place, f"population: {error}") from None
 
     def _matched(self, stated: Population, model: Model, order_matters: bool) -> Population:
+        """Variables are matched by name. A matrix whose names say nothing is taken in the model's order."""
         if not model.split_known and order_matters:
-            raise mistake(
-                model.place,
-                "this method depends on how the items split among the factors; give the model's 'items_per_factor'",
-            )
-        wanted = model.table.variables.observed if model.table else ()
-        missing = [name for name in wanted if name not in stated.observed + stated.latent]
-        if model.table and not missing and self.named:
+            raise _split_needed(model)
+        if not (model.table and self.named):
+            self._require_same_size(stated, model)
+        if not model.table:
             return stated
-        by_position = self.form == "correlations" and (
-            not self.named or (model.factor_sizes and len(missing) == len(wanted))
-        )
-        if by_position or not model.table:
-            if model.observed not in (None, len(stated.observed)):
-                raise mistake(
-                    self.place,
-                    f"the population has {len(stated.observed)} observed variables but the model has {model.observed}; make them agree",
-                )
-            if not model.table or not missing:
-                return stated
-            if not model.factor_sizes and (order_matters or model.table.variables.covariates):
-                raise mistake(
-                    self.place,
-                    f"the matrix does not name its variables; add a first row with {listing(wanted)} in its own order",
-                )
-            return stated.renamed(wanted)
-        spelled = {folded(name): name for name in missing}
-        if self.form == "correlations" and len(spelled) == len(missing) == sum(
-            folded(name) in spelled for name in stated.observed if name not in wanted
-        ):
-            return stated.renamed(
-                [name if name in wanted else spelled.get(folded(name), name) for name in stated.observed]
+        wanted = model.table.variables.observed
+        if self.form == "correlations":
+            stated = _respelled(stated, wanted)
+        missing = [name for name in wanted if name not in stated.observed + stated.latent]
+        if not missing:
+            return stated
+        is_shorthand = bool(model.factor_sizes)
+        if self.named and not (self.form == "correlations" and is_shorthand and len(missing) == len(wanted)):
+            raise self._lacking(missing, stated, model.table)
+        self._require_same_size(stated, model)
+        if not is_shorthand and (order_matters or model.table.variables.covariates):
+            raise mistake(
+                self.place,
+                f"the matrix does not name its variables; add a first row with {listing(wanted)} in its own order",
             )
+        return stated.renamed(wanted)
+
+    def _require_same_size(self, stated: Population, model: Model) -> None:
+        if model.observed not in (None, len(stated.observed)):
+            raise mistake(
+                self.place,
+                f"the population has {len(stated.observed)} observed variables but the model has {model.observed}; "
+                "make them agree",
+            )
+
+    def _lacking(self, missing: list[str], stated: Population, table: Table) -> SpecError:
         name = missing[0]
-        term = next(term.key for term in model.table.syntax.terms.values() if name in term.key.variables)
-        match = closest(name, set(stated.observed) - set(wanted))
+        term = next(term.key for term in table.syntax.terms.values() if name in term.key.variables)
+        match = closest(name, [other for other in stated.observed if other not in table.variables.observed])
         fix = f"is it the population's '{match}'?" if match else "add its values"
         if not match and self.form == "syntax":
             fix += f", or '{name} ~~ 1*{name}' if it is unrelated to the rest"
-        raise mistake(
+        return mistake(
             self.place, f"the population lacks {listing(missing)}, which the model has (as in '{term}'); {fix}"
         )
+
+
+def _split_needed(model: Model) -> SpecError:
+    return mistake(
+        model.place, "this method depends on how the items split among the factors; give the model's 'items_per_factor'"
+    )
+
+
+def _respelled(stated: Population, wanted: Sequence[str]) -> Population:
+    """A table's `Life goals` is the model's `life_goals`, unless either side has two names that read alike."""
+    theirs, ours = Counter(map(folded, stated.observed)), Counter(map(folded, wanted))
+    spelled = {folded(name): name for name in wanted if theirs[folded(name)] == ours[folded(name)] == 1}
+    names = tuple(spelled.get(folded(name), name) for name in stated.observed)
+    return stated if names == stated.observed else stated.renamed(names)
 
 
 def read(node: Node, folder: Path) -> Assumption:
@@ -103,7 +119,8 @@ def read(node: Node, folder: Path) -> Assumption:
         if not set(node.text) & set("~=∼"):
             raise mistake(
                 node.place,
-                "population: expected lavaan syntax or a mapping; for a file, write '{file: ...}' or '{correlations: ...}'",
+                "population: expected lavaan syntax or a mapping; "
+                "for a file, write '{file: ...}' or '{correlations: ...}'",
             )
         return _from_syntax(source.inline(node, "population"))
     problems = Problems()
@@ -113,7 +130,7 @@ def read(node: Node, folder: Path) -> Assumption:
     if len(forms) != 1 or ("factor_correlation" in record and forms != ["loading"]):
         raise mistake(
             record.place,
-            "a population has one of: 'loading' with 'factor_correlation', 'syntax', 'file' or 'correlations'; give one",
+            "a population needs just one of 'loading' with 'factor_correlation', 'syntax', 'file' or 'correlations'",
         )
     if forms == ["loading"]:
         return Assumption("averages", record.place, None, record["loading"], record["factor_correlation"])
@@ -128,7 +145,10 @@ def _from_syntax(text: source.Source) -> Assumption:
             name, why = fault
             own = [term for term in syntax.terms.values() if term.key.slot.row == name]
             term = (own or [term for term in syntax.terms.values() if name in term.key.variables])[0]
-            fix = f"lower the values that involve it, or state its variance ('{name} ~~ 0.5*{name}') if they are not standardised"
+            fix = (
+                "lower the values that involve it, "
+                f"or state its variance ('{name} ~~ 0.5*{name}') if they are not standardised"
+            )
             raise ModelError(f"the population is impossible: {why}; {fix}", term.offset)
     return Assumption("syntax", text.start, stated)
 
