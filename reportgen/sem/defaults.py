@@ -22,6 +22,8 @@ GROUP_EQUAL = (
     "lv.variances",
     "lv.covariances",
 )
+_LATENT_FAMILIES = {"intercept": "means", "variance": "lv.variances", "covariance": "lv.covariances"}
+_OBSERVED_FAMILIES = {"intercept": "intercepts", "variance": "residuals", "covariance": "residual.covariances"}
 
 
 @dataclass(frozen=True)
@@ -107,14 +109,12 @@ class Defaults:
     def equal_across_groups(self, key: Key) -> bool:
         if key.op in ("=~", "~"):
             family = "loadings" if key.op == "=~" else "regressions"
-        elif key.lhs in self._latent:
-            family = {"intercept": "means", "variance": "lv.variances", "covariance": "lv.covariances"}[key.kind]
+        elif self._latent.intersection(key.variables):  # lavaan writes `x ~~ F` as `F ~~ x`, and goes by the left
+            family = _LATENT_FAMILIES[key.kind]
         elif key.lhs in self._covariates or key.op == "|":
             return False
         else:
-            family = {"intercept": "intercepts", "variance": "residuals", "covariance": "residual.covariances"}[
-                key.kind
-            ]
+            family = _OBSERVED_FAMILIES[key.kind]
         return family in self._options.group_equal
 
 

@@ -66,8 +66,8 @@ def _named_by_variables(table: Table, name: str) -> list[Parameter]:
         )
     if len({row.position for row in rows}) > 1:
         raise ModelError(
-            f"'{name}' has its own value in each group; label them in the model, as in c(b1, b2)*{rows[0].key.rhs or 1}, "
-            "and name one label, or define their difference with ':='"
+            f"'{name}' has its own value in each group; label them in the model, as in "
+            f"c(b1, b2)*{rows[0].key.rhs or 1}, and name one label, or define their difference with ':='"
         )
     return rows
 

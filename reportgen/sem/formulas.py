@@ -17,13 +17,17 @@ _FUNCTIONS: dict[str, Callable[[Any], Any]] = {
     "sqrt": np.sqrt,
     "exp": np.exp,
     "log": np.log,
+    "log10": np.log10,
     "abs": lambda x: x * np.sign(np.real(x)),
     "sin": np.sin,
     "cos": np.cos,
+    "tan": np.tan,
+    "atan": np.arctan,
     "tanh": np.tanh,
     "atanh": np.arctanh,
     "pnorm": special.ndtr,
     "plogis": lambda x: 1 / (1 + np.exp(-x)),
+    "qlogis": lambda x: np.log(x / (1 - x)),
 }
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     "+": lambda *terms: reduce(np.add, terms),
@@ -47,7 +51,7 @@ def parse(tokens: list[Token], near: Token, depth: int = 0) -> Formula:
     """`near` is the token to blame if there are none."""
     if not tokens:
         raise ModelError(f"a number or a label is missing beside '{near.text}'; add one", near.offset)
-    if depth > 4 * limits.NESTING:
+    if depth > 2 * limits.NESTING:
         raise ModelError("this formula is nested too deeply; simplify it", tokens[0].offset)
 
     def part(piece: list[Token], blamed: Token | None = None) -> Formula:

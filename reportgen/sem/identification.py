@@ -1,7 +1,7 @@
 """Degrees of freedom, and whether the moments determine every free parameter."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -72,12 +72,12 @@ def generic_point(table: Table) -> tuple[Array, Moments]:
     for parameter in table.parameters:
         if parameter.position is not None:
             kind = parameter.key.kind
-            crowd = max(arrows[kind, name] for name in parameter.key.variables)
+            crowd = max(1, *(arrows[kind, name] for name in parameter.key.variables))
             shrink = {"path": crowd**-0.5, "covariance": min(1, 4 / crowd)}.get(kind, 1)
             low[parameter.position], high[parameter.position] = (
                 shrink * end for end in _GENERIC_RANGE.get(kind, (0.3, 1.3))
             )
-    theta = random.uniform(low, high, (8, table.free))
+    theta = random.uniform(low, high, (8, table.free)) * _units(table)
     if table.equalities:
         theta = satisfy(LabelFunctions(table, table.equalities), theta)
         _require_consistent(table, theta)
@@ -85,6 +85,21 @@ def generic_point(table: Table) -> tuple[Array, Moments]:
     loadings = random.uniform(0.2, 0.6, (1, table.groups, p, 2))
     sample = Moments(loadings @ loadings.swapaxes(2, 3) + np.eye(p), random.uniform(0.3, 1.3, (1, table.groups, p)))
     return theta[np.isfinite(theta).all(axis=1)][:1], sample
+
+
+def _units(table: Table) -> Array:
+    """Each parameter's natural size. With time scores in days, a slope's variance is minute beside the others."""
+    scales: dict[str, float] = {}
+    for parameter in table.parameters:
+        if parameter.key.op == "=~" and abs(parameter.fixed_at or 0) > 1:
+            name = parameter.key.lhs
+            scales[name] = min(scales.get(name, 1), 1 / abs(parameter.fixed_at or 1))
+    units = np.ones(table.free)
+    for parameter in table.parameters if scales else ():
+        if parameter.position is not None:
+            matrix, row, column = parameter.key.slot
+            units[parameter.position] = scales.get(row, 1) * scales.get(column, 1) ** (-1 if matrix == "path" else 1)
+    return units
 
 
 def _require_consistent(table: Table, theta: Array) -> None:
@@ -116,14 +131,23 @@ def _moments(table: Table) -> dict[str, int]:
 
 def _undetermined(table: Table, theta: Array, sample: Moments, restrictions: Array) -> set[int]:
     """The positions of the parameters that can move together without changing any moment."""
+    if table.thresholds:
+        table = _with_ordered_residuals(table)
+        added = ((0, 0), (0, len(table.thresholds)))
+        theta, restrictions = np.pad(theta, added, constant_values=1), np.pad(restrictions, added)
     structure = Structure(table)
     groups = [
         _Jacobian(table, structure, layout, structure.implied(theta, group, sample))
         for group, layout in enumerate(structure.layouts)
     ]
-    gram = sum((group.gram() for group in groups), restrictions.T @ restrictions)
-    lengths = np.sqrt(np.maximum(np.diag(gram), 0))
+    units = _units(table)
+    restrictions = restrictions / np.linalg.norm(restrictions * units, axis=1, keepdims=True)
+    gram = restrictions.T @ restrictions
+    for group in groups:
+        group.add_products(gram)
+    lengths = np.sqrt(np.maximum(np.diag(gram), 0)) * units
     lengths[lengths <= 1e-7 * lengths.max(initial=0)] = 1  # such a column is rounding error
+    lengths /= units
     gram = gram / lengths / lengths[:, None]
     if np.isfinite(log_determinant((gram - _SUSPECT * np.eye(table.free))[None])).all():
         return set()
@@ -139,6 +163,18 @@ def _undetermined(table: Table, theta: Array, sample: Moments, restrictions: Arr
     return set(np.flatnonzero(np.linalg.norm(suspects, axis=1) > 1e-5).tolist())
 
 
+def _with_ordered_residuals(table: Table) -> Table:
+    """An ordered variable's total variance is 1, which settles its residual as a moment would settle a parameter."""
+    positions = {Key(name, "~~", name): table.free + number for number, name in enumerate(table.thresholds)}
+    parameters = [
+        replace(parameter, fixed_at=None, position=positions[parameter.key])
+        if parameter.key in positions
+        else parameter
+        for parameter in table.parameters
+    ]
+    return replace(table, parameters=parameters, free=table.free + len(positions))
+
+
 class _Jacobian:
     """One group's derivatives of the standardised moments. The full matrix is too large to form for big models."""
 
@@ -150,23 +186,27 @@ class _Jacobian:
         self._layout = layout
         self._columns = implied.columns[0, :p] / np.sqrt(np.where(variances > 1e-12, variances, 1))[:, None]
         self._u, self._v = self._columns[:, layout.u] * layout.scale, self._columns[:, layout.v]
-        # An ordered variable has no variance or mean of its own: only its thresholds' distances from the mean.
-        self._ordered = [structure.index[name] for name in table.thresholds]
+        # An ordered variable has no mean of its own: only its thresholds' distances from the mean.
+        ordered = [structure.index[name] for name in table.thresholds]
         means = layout.collect(self._columns[:, layout.u] * layout.mean_slopes(implied.means)) * table.has_means
-        rows = [np.delete(means, self._ordered, axis=0)]
+        rows = [np.delete(means, ordered, axis=0)]
         for parameter in table.parameters if table.thresholds else ():
             if parameter.key.op == "|":
                 rows.append((np.arange(table.free) == parameter.position) - means[[structure.index[parameter.key.lhs]]])
         self._means = np.vstack(rows)
 
-    def gram(self) -> Array:
+    def add_products(self, gram: Array) -> None:
+        """Adds J′J, touching only this group's parameters."""
         layout = self._layout
-        variances = 2 * (self._u * self._v)[self._ordered]
-        products = 2 * layout.pair_products((self._columns.T @ self._columns)[None])[0] - variances.T @ variances
-        return layout.collect(layout.collect(products), axis=0) + self._means.T @ self._means
+        products = 2 * layout.pair_products((self._columns.T @ self._columns)[None])[0]
+        used, starts = np.unique(layout.positions, return_index=True)
+        if len(used) < len(layout.positions):
+            products = np.add.reduceat(np.add.reduceat(products, starts, axis=1), starts, axis=0)
+        gram[np.ix_(used, used)] += products
+        used = np.flatnonzero(self._means.any(axis=0))
+        gram[np.ix_(used, used)] += self._means[:, used].T @ self._means[:, used]
 
     def times(self, steps: Array) -> Array:
         """The change in the moments for each row of `steps`."""
         half = np.stack([(self._u * step[self._layout.positions]) @ self._v.T for step in steps])
-        half[:, self._ordered, self._ordered] = 0
         return np.hstack([(half + half.swapaxes(1, 2)).reshape(len(steps), -1), steps @ self._means.T])

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations
-from typing import NamedTuple
 
 import numpy as np
 
@@ -21,7 +20,8 @@ Site = tuple[int, Key]
 """One group's value of one term."""
 
 
-class Truth(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Truth:
     """Stacks of a population's matrices (stack, groups, ...) over all of its variables."""
 
     index: dict[str, int]
@@ -125,7 +125,7 @@ def _faults(
     among_observed = covariances[..., :observed, :observed]
     possible = (definite(residuals, 1e-9) & definite(among_observed, -1e-9)).all(axis=1)
     faults: list[tuple[str, str] | None] = [None] * len(paths)
-    for cell in np.flatnonzero(~possible):
+    for cell in np.flatnonzero(~possible).tolist():
         group = int(np.argmin(definite(residuals[cell], 1e-9) & definite(among_observed[cell], -1e-9)))
         variances = np.diag(residuals[cell, group])
         if not np.isfinite(covariances[cell, group]).all():

@@ -202,7 +202,7 @@ def _term(outcome: Token, op: str, target: Token, modifier: Modifier) -> Term:
             return Term(Key(name, "~1"), modifier.merged(zero, target.offset), target.offset)
         if op == "=~" and target.text == "0":  # a phantom factor, which lavaan makes its own indicator
             return Term(Key(name, op, name), Modifier((0.0,)), target.offset)
-        raise ModelError(f"expected a variable, not {target.text}; put a value first, as in 0.5*x", target.offset)
+        raise ModelError(f"expected a variable, not {target.text[:40]}; put a value first, as in 0.5*x", target.offset)
     if name == target.text and op in ("~", "=~"):
         fault = "be regressed on itself; remove that term" if op == "~" else "be its own indicator; rename the factor"
         raise ModelError(f"'{name}' cannot {fault}", target.offset)

@@ -1,7 +1,7 @@
 """The parameter table: the one representation of a model."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from graphlib import CycleError, TopologicalSorter
 
 from .. import limits
@@ -44,6 +44,10 @@ class Table:
     def equalities(self) -> list[Formula]:
         return [constraint.difference for constraint in self.syntax.constraints if constraint.op == "=="]
 
+    def observed_as(self, other: "Table") -> "Table":
+        """The same model, with its observed variables in the other's order."""
+        return replace(self, variables=self.variables._replace(observed=other.variables.observed))
+
     def at(self, slot: Slot) -> list[Parameter]:
         return [parameter for parameter in self.parameters if parameter.key.slot == slot]
 
@@ -83,8 +87,8 @@ def require_groups(terms: list[Term], groups: int) -> None:
         if wrong := modifier.groups - {groups}:
             have = "is one group" if groups == 1 else f"are {groups} groups"
             raise ModelError(
-                f"'{key}' has {max(wrong)} values, but there {have}; give one value for each group, or correct 'groups' "
-                "in the model",
+                f"'{key}' has {max(wrong)} values, but there {have}; give one value for each group, "
+                "or correct 'groups' in the model",
                 offset,
             )
 

@@ -10,25 +10,28 @@ from . import ModelError
 RELATIONS = ("=~", "~", "~~", "|")
 CONSTRAINTS = (":=", "==", "<", ">")
 
+_LONGEST_STATEMENT = 20_000
 # One character for one, so that offsets still point into the user's text.
 _TYPOGRAPHY = str.maketrans("‘’“”„−–—∼˜～×∗＝＋（）；", '\'\'"""---~~~**=+();')
 _NAME_PART = r"[\w.\u0300-\u036f\u0590-\u0fff]"  # \w leaves out the vowel marks of many scripts
 _TOKEN = re.compile(
     rf"""(?P<skip>[^\S\n]+|[#!][^\n]*)
-    |(?P<end>[\n;])
+    |(?P<end>\n\s*|;)
     |(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)
     |(?P<name>(?:[^\W\d]|\.){_NAME_PART}*)
     |(?P<string>"[^"\n]*"|'[^'\n]*')
     |(?P<operator>=[ \t]*~|~\*~|~[ \t]*~|<~|~=|\|~|:=|==|<=|>=|[~|<>=])
-    |(?P<symbol>[-+*/^(),:?])
+    |(?P<symbol>\*\*|[-+*/^(),:?])
     |(?P<other>.)""",
     re.VERBOSE,
 )
 _DECIMAL_COMMA = re.compile(r"(?P<number>[0-9]+,[0-9]+)(?=[ \t]*\*)")
 _R_OPENING = re.compile(r"""(?:\s|#[^\n]*+)*+(?:[\w.]+\s*(?:<-|=)\s*)?(['"])""")
 _COMMENT = re.compile(r"[#!][^\n]*")
-_MPLUS = re.compile(r"^[ \t]*(?:model:)?[ \t]*[\w-]+(?:[ \t]+[\w-]+)*?[ \t]+(by|on|with)[ \t]+\w", re.I | re.M)
-_BLOCK = re.compile(r"(?:^|;)[ \t]*(level|group|block|class)[ \t]*:[ \t]*\w*[ \t]*(?=$|;|[ \t]\w)", re.I | re.M)
+_MPLUS = re.compile(r"(?:^|;)[ \t]*+(?:model:[ \t]*+)?(?:[\w-]++[ \t]++)+?(by|on|with)[ \t]++\w", re.I | re.M)
+_BLOCK = re.compile(
+    r"(?:^|;)[ \t]*+(level|group|block|class)[ \t]*+:[ \t]*+[\w\"'.]*+(?=[ \t]*+(?:$|;|\w))", re.I | re.M
+)
 _REFUSED_OPERATORS = {
     "=": "'=' is not an operator; write '=~' for loadings, '~' for a regression or '==' for a constraint",
     "~=": "'~=' is written the other way round: '=~'",
@@ -59,6 +62,11 @@ def statements(text: str) -> Iterator[list[Token]]:
             statement = []
         ending = None
         statement.append(token)
+        if len(statement) > _LONGEST_STATEMENT:
+            raise ModelError(
+                f"this statement is past the limit of {_LONGEST_STATEMENT:,} names, numbers and signs; split it",
+                statement[0].offset,
+            )
     if statement:
         yield statement
 
@@ -98,6 +106,8 @@ def _tokens(text: str) -> Iterator[tuple[Token, int]]:
             word = {"<=": "<", ">=": ">"}.get(word, "".join(word.split()))
             if word in _REFUSED_OPERATORS:
                 raise ModelError(_REFUSED_OPERATORS[word], start)
+        elif word == "**":
+            word = "^"
         elif word == "(":
             brackets.append(start)
             if len(brackets) > limits.NESTING:
@@ -131,7 +141,8 @@ def _without_r_quotes(text: str) -> str:
 
 
 def _refuse_other_languages(text: str) -> None:
-    if block := _BLOCK.search(text):
+    block = _BLOCK.search(text)
+    if block and not text[: block.start()].rstrip().endswith(("+", "~")):  # there, `group:sex` is an interaction
         name = block[1].lower()
         fix = "set 'groups' and write values as c(a, b)*x" if name == "group" else "give the model's df instead"
         raise ModelError(f"'{name}:' blocks are not supported; {fix}", block.start(1))
