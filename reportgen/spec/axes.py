@@ -15,7 +15,7 @@ from .schema import ALPHA, DF, DROPOUT, FACTOR_CORRELATION, ITEMS, LOADING, POWE
 
 SHARED = (ALPHA, POWER, N, DROPOUT, DF, ITEMS, LOADING, FACTOR_CORRELATION)
 
-_POPULATION_VALUE = Number(-1e6, 1e6)
+POPULATION_VALUE = Number(-1e6, 1e6)
 _RANGE = (
     Field("from", Text("a number"), "the first value", required=True),
     Field("to", Text("a number"), "the last value", required=True),
@@ -43,7 +43,8 @@ class CellBudget:
         if self._used + cells > limits.GRID_CELLS:
             raise mistake(
                 place,
-                f"the grids would have {Decimal(self._used + cells):,.12g} cells, and the limit is {limits.GRID_CELLS:,}; use fewer values or a larger step",
+                f"the grids would have {Decimal(self._used + cells):,.12g} cells, and the limit is "
+                f"{limits.GRID_CELLS:,}; use fewer values or a larger step",
             )
 
     def spend(self, cells: int) -> None:
@@ -71,7 +72,7 @@ def read(node: Node | None, own: Sequence[Field], budget: CellBudget) -> tuple[G
                 name = entry.name if entry else key.text.strip()
                 if name in (axis.name for axis in axes) or len(axes) >= 12:
                     raise mistake(key.place, f"{name} is given twice, or the grid has more than 12 inputs; remove it")
-                kind = entry.kind if entry and isinstance(entry.kind, Number) else _POPULATION_VALUE
+                kind = entry.kind if entry and isinstance(entry.kind, Number) else POPULATION_VALUE
                 cells = math.prod(len(axis.values) for axis in axes)
                 axes.append(Axis(name, _values(values, name, kind, cells, budget), key.place, key.text.strip()))
         if axes:

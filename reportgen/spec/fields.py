@@ -97,7 +97,7 @@ def _unknown(
     key: Scalar, owner: str, fields: Sequence[Field], elsewhere: Mapping[str, str], split_from: str | None
 ) -> str:
     if split_from:
-        return f"{split_from}: in braces a comma splits a number in two; use a point for decimals, and no thousands separator"
+        return f"{split_from}: in braces a comma splits a number in two; write it as in 0.05 or 1200"
     if ":" in key.text:
         return f"a space is missing after the ':' in '{key.text[:40]}'; add it"
     home = next((where for name, where in elsewhere.items() if folded(name) == folded(key.text)), None)

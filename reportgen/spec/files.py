@@ -21,8 +21,8 @@ _NOT_TEXT = {
     b"{\\rtf": "rich text (RTF)",
     b"%PDF": "a PDF",
 }
-# Signs that bytes which are not UTF-8 are not Windows-1252 either: an unassigned byte, a run of non-ASCII letters (Cyrillic,
-# Greek, Chinese), a symbol or foreign capital inside a word (Mac Roman, Central European), or some UTF-8 after all.
+# Signs that bytes which are not UTF-8 are not Windows-1252 either: an unassigned byte, a run of non-ASCII letters
+# (Cyrillic, Greek, Chinese), a symbol or foreign capital inside a word (Mac Roman, Central European), or some UTF-8.
 _NOT_WESTERN = re.compile(
     rb"[\x81\x8d\x8f\x90\x9d]|[\xc0-\xff]{4}|[a-z][\x82\x83\x88-\x8c\x8e\x98\x9f]"
     rb"|[A-Za-z][\x80\x86\x87\xa3\xa5\xb3\xb9\xbf][a-z]|[\xc2-\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]"

@@ -155,7 +155,7 @@ class ListOf(Kind):
     def read(self, node: Node, name: str) -> tuple[Any, ...]:
         if isinstance(node, Pairs):
             raise mistake(node.place, f"{name}: expected {self.description}; write it as [a, b]")
-        items = (
+        items: Sequence[Node] = (
             node.items if isinstance(node, Items) else [Scalar(node.place, text) for text in self._split(node, name)]
         )
         if isinstance(self._item, Number):
@@ -176,7 +176,7 @@ class ListOf(Kind):
             return numbers.split_list(node.text, self._item.whole)
 
 
-def _refuse_split_numbers(items: list[Node], name: str, whole: bool) -> None:
+def _refuse_split_numbers(items: Sequence[Node], name: str, whole: bool) -> None:
     """In brackets every comma separates, so YAML reads [0,05] as 0 and 5, and [1,200] as 1 and 200."""
     scalars = [item for item in items if isinstance(item, Scalar)]
     spaced = any(not item.glued for item in scalars[1:])
@@ -190,5 +190,5 @@ def _refuse_split_numbers(items: list[Node], name: str, whole: bool) -> None:
             example = "[1000, 2000]" if whole else "[0.05, 0.08]"
             raise mistake(
                 after.place,
-                f"{name}: in brackets the comma in {before.text},{digits[0]} splits it into two values; write {example}",
+                f"{name}: in brackets the comma splits {before.text},{digits[0]} into two values; write {example}",
             )

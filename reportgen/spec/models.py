@@ -1,6 +1,7 @@
 """A `model` value → a Model."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -18,7 +19,7 @@ from ..sem.table import Table
 from . import fields, source
 from .fields import Record
 from .kinds import folded
-from .nodes import Node, Pairs, Scalar
+from .nodes import Node, Pairs, Scalar, to_python
 from .schema import CATEGORIES, MODEL, MODEL_OPTIONS
 
 _FORMS = ("df", "factors", "items_per_factor", "syntax", "file")
@@ -75,7 +76,8 @@ class Model:
             negative = f" (it has {self.df} degrees of freedom)" if self.df < 0 else ""
             raise mistake(
                 self.place,
-                f"the model is not identified{negative}: no data could determine {listing(self.count.unidentified, 12)}; "
+                f"the model is not identified{negative}: no data could determine "
+                f"{listing(self.count.unidentified, 12)}; "
                 "fix one of these, make two of them equal, or add an indicator",
             )
 
@@ -109,6 +111,7 @@ def read_unnamed(node: Node, folder: Path, names: Sequence[str] = ()) -> Model:
         if "\n" not in node.text.strip() and not set(node.text) & set("~=|;∼") and len(node.text.split()) < 3:
             raise mistake(node.place, _not_a_model(node.text.strip(), names))
         return from_source(source.inline(node, "model"))
+    _refuse_equal_thresholds(node)
     problems = Problems()
     record = fields.read(node, MODEL, "a model", problems, _ELSEWHERE)
     problems.raise_any()
@@ -167,14 +170,27 @@ def _evenly(items: int, factors: int, place: Place) -> tuple[int, ...]:
     if items < 2 * factors and items != factors:
         raise mistake(
             place,
-            f"{items} items leave some of {factors} factors with fewer than two; check them, or give 'items_per_factor'",
+            f"{items} items leave some of {factors} factors with under two; check them, or give 'items_per_factor'",
         )
     return tuple(items // factors + (factor < items % factors) for factor in range(factors))
 
 
+def _refuse_equal_thresholds(node: Node) -> None:
+    """lavaan knows this word, so calling it a misspelling would mislead."""
+    for key, value in node.pairs if isinstance(node, Pairs) else ():
+        if folded(key.text) == "groupequal" and "threshold" in str(to_python(value)).lower():
+            raise mistake(
+                key.place,
+                "group_equal: thresholds of ordered variables in several groups are not supported; "
+                "give the model's df instead",
+            )
+
+
 def _not_a_model(text: str, names: Sequence[str]) -> str:
     if text.isdigit():
-        return f"model: {text} could be items or degrees of freedom; write 'model: {{df: {text}}}', or give 'items' and 'factors'"
+        return f"model: {text} could be items or df; write 'model: {{df: {text}}}', or give 'items' and 'factors'"
+    if re.search(r"\.[A-Za-z]{1,6}$", text):
+        return f"model: '{text[:60]}' looks like a file's name; write 'model: {{file: {text[:60]}}}'"
     if ":" in text:
         return f"model: a space is missing after the ':' in '{text[:40]}'; add it"
     fix = suggestion(text, names) if names else "define it under 'models', or for a file write 'model: {file: ...}'"
@@ -200,7 +216,7 @@ def _check_sizes(record: Record) -> None:
     if not sizes or sum(sizes) > limits.OBSERVED_VARIABLES:
         raise mistake(
             place,
-            f"items_per_factor: {sum(sizes)} observed variables; give from 1 to the limit of {limits.OBSERVED_VARIABLES}",
+            f"items_per_factor: {sum(sizes)} observed variables; give 1 to the limit of {limits.OBSERVED_VARIABLES}",
         )
     for name, implied in (("items", sum(sizes)), ("factors", len(sizes))):
         if name in record and record[name] != implied:
@@ -235,12 +251,11 @@ def _allocation(record: Record) -> tuple[int, ...]:
         return (1,) * record["groups"]
     shares = [Fraction(share).limit_denominator(10**6) for share in record["allocation"]]
     place = record.place_of("allocation")
-    if ("groups" in record and len(shares) != record["groups"]) or not 2 - ("groups" in record) <= len(
-        shares
-    ) <= limits.GROUPS:
+    allowed = [record["groups"]] if "groups" in record else range(2, limits.GROUPS + 1)
+    if len(shares) not in allowed:
         raise mistake(
             place,
-            f"allocation has {len(shares)} values; give one for each group, as in 'groups: 2' with 'allocation: [2, 1]'",
+            f"allocation has {len(shares)} values; give one for each group, as in 'allocation: [2, 1]' for two",
         )
     whole = [int(share * math.lcm(*(share.denominator for share in shares))) for share in shares]
     if not all(whole) or sum(whole) // math.gcd(*whole) > 100_000:
@@ -260,6 +275,5 @@ def _options(record: Record, groups: int) -> Options:
             record.place_of("ordered"), "ordered: give each variable's number of categories, as in {x1: 5, x2: 5}"
         )
     categories = tuple((key.text, CATEGORIES.read(value, key.text)) for key, value in ordered.pairs) if ordered else ()
-    return Options(
-        **{option.name: record[option.name] for option in MODEL_OPTIONS} | {"ordered": categories, "groups": groups}
-    )
+    chosen = Options(**{option.name: record[option.name] for option in MODEL_OPTIONS})
+    return replace(chosen, ordered=categories, groups=groups)

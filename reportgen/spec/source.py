@@ -11,7 +11,7 @@ from ..errors import Place, mistake
 from ..sem import ModelError, syntax
 from .fields import Record
 from .files import beside, read_text
-from .nodes import Node, Scalar
+from .nodes import Items, Node, Scalar, to_python
 
 _SHOWN_AROUND = 50
 
@@ -47,6 +47,8 @@ class Source(NamedTuple):
 
 
 def inline(node: Node, name: str) -> Source:
+    if isinstance(node, Items) and node.items and all(isinstance(line, Scalar) for line in node.items):
+        return Source("\n".join(to_python(node)), node.place, False)  # lavaan also takes a vector of lines
     if not isinstance(node, Scalar):
         raise mistake(node.place, f"{name}: expected lavaan syntax as text; put its lines under '{name}: |'")
     # YAML joins the lines of every style but `|`, which would merge statements and let a comment swallow the rest.

@@ -80,7 +80,7 @@ class _Composer:
         documents: list[Node] = []
         stack: list[_Open] = []
         for event in yaml.parse("\n".join(self._lines), Loader=_LOADER):
-            place = Place(self._source, event.start_mark.line + 1)
+            place = Place(self._source, event.start_mark.line + 1 if event.start_mark else 1)
             spent = self._values, self._characters
             if getattr(event, "tag", None) not in _HARMLESS_TAGS:
                 raise mistake(place, "YAML tags are not allowed; remove the tag, or quote text that starts with '!'")
@@ -123,7 +123,8 @@ class _Composer:
         if self._values > limits.YAML_VALUES or self._characters > limits.YAML_CHARACTERS:
             raise mistake(
                 place,
-                f"with its aliases expanded the spec is past the limit of {limits.YAML_VALUES:,} values or 4 MB; shorten it",
+                f"with its aliases expanded the spec is past the limit of {limits.YAML_VALUES:,} values or 4 MB; "
+                "shorten it",
             )
 
     def _scalar(self, event: Any, place: Place) -> Scalar:
@@ -205,5 +206,8 @@ def _usual_cause(line: str) -> str | None:
             or value.startswith(("[@", "- "))
             or re.match(r"""(["']).*\1.*[^"']$|\[.*\].*[^],]$""", value)
         ):
-            return f"the text of '{key}' starts with {value[0]}, which YAML reads as markup; put all of it in quotes, or under '{key}: |'"
+            return (
+                f"the text of '{key}' starts with {value[0]}, which YAML reads as markup; "
+                f"put all of it in quotes, or under '{key}: |'"
+            )
     return None
