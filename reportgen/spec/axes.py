@@ -84,6 +84,9 @@ def read(node: Node | None, own: Sequence[Field], budget: CellBudget) -> tuple[G
 
 def _values(node: Node, name: str, kind: Number, cells: int, budget: CellBudget) -> tuple[float, ...]:
     if not isinstance(node, Pairs):
+        listed = node.items if isinstance(node, Items) else [node]
+        if any(isinstance(item, Scalar) and ":" in item.text for item in listed):
+            raise mistake(node.place, f"{name}: ':' does not make a range; write {{from: ..., to: ..., step: ...}}")
         if isinstance(node, Items):
             budget.require(cells * len(node.items), node.place)
         values = () if is_blank(node) else tuple(dict.fromkeys(ListOf(kind, "a list of numbers").read(node, name)))
@@ -97,6 +100,8 @@ def _values(node: Node, name: str, kind: Number, cells: int, budget: CellBudget)
     with located(node.place, name):
         first, last = kind.exact(record["from"]), kind.exact(record["to"])
         step = _step(record["step"], kind, in_percent=last != numbers.parse(record["to"], kind.whole)[0])
+        if step > abs(last - first) > 0:
+            raise ValueError("the step is longer than the range; shorten it, or list the values")
     count = int(abs(last - first) / step) + 1
     budget.require(cells * count, node.place)
     with located(node.place, name):

@@ -24,7 +24,7 @@ _NOT_TEXT = {
 # Signs that bytes which are not UTF-8 are not Windows-1252 either: an unassigned byte, a run of non-ASCII letters
 # (Cyrillic, Greek, Chinese), a symbol or foreign capital inside a word (Mac Roman, Central European), or some UTF-8.
 _NOT_WESTERN = re.compile(
-    rb"[\x81\x8d\x8f\x90\x9d]|[\xc0-\xff]{4}|[a-z][\x82\x83\x88-\x8c\x8e\x98\x9f]"
+    rb"[\x81\x8d\x8f\x90\x9d]|[\xa1-\xff]{4}|[a-z][\x82\x83\x88-\x8c\x8e\x98\x9f]"
     rb"|[A-Za-z][\x80\x86\x87\xa3\xa5\xb3\xb9\xbf][a-z]|[\xc2-\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]"
 )
 _LINE_END = re.compile("\r*\n|[\r\v\f\x85\u2028\u2029]")

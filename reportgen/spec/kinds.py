@@ -16,7 +16,8 @@ Schema = dict[str, Any]
 
 def folded(name: str) -> str:
     """A key or a name without its letter case and separators."""
-    return re.sub(r"[\s_.\-–‑“”‘’]+", "", name).casefold().replace("standardis", "standardiz")
+    bare = re.sub(r"[\s_.\-–‑“”‘’]+", "", name).casefold()
+    return "alpha" if bare == "α" else bare.replace("standardis", "standardiz")
 
 
 @contextmanager
@@ -117,7 +118,7 @@ class Number(Single):
         return self.checked(self.exact(node.text), node.text.strip()[:40])
 
     def exact(self, text: str) -> Decimal:
-        value, percent = numbers.parse(text, self.whole)
+        value, percent = numbers.parse(text, self.whole, self.description)
         if self.share and not percent and value == 1 and not self.holds(1) and self.holds(0.01):
             raise ValueError("1 could mean 1% or 100%; write 1% or 0.01 for one in a hundred")
         if percent and self.high > 2:
@@ -125,7 +126,9 @@ class Number(Single):
         return value / 100 if percent or (self.share and 1 < value <= 100) else value
 
     def checked(self, value: Decimal, shown: str) -> float:
-        if not self.holds(float(value)) or (self.whole and value != value.to_integral_value()):
+        if self.whole and value != value.to_integral_value():
+            raise ValueError(f"{shown} is not a whole number; write {self.description}")
+        if not self.holds(float(value)):
             hint = (
                 f" (for {shown}%, write {value / 100})"
                 if 1 < value <= 100 and self.high <= 1 and self.holds(float(value) / 100)
@@ -155,9 +158,9 @@ class ListOf(Kind):
     def read(self, node: Node, name: str) -> tuple[Any, ...]:
         if isinstance(node, Pairs):
             raise mistake(node.place, f"{name}: expected {self.description}; write it as [a, b]")
-        items: Sequence[Node] = (
-            node.items if isinstance(node, Items) else [Scalar(node.place, text) for text in self._split(node, name)]
-        )
+        items: Sequence[Node] = node.items if isinstance(node, Items) else self._split(node, name)
+        if isinstance(self._item, Number) and len(items) == 1 and isinstance(items[0], Scalar):
+            items = self._split(items[0], name)  # [8; 4] and [8 4] are one value to YAML
         if isinstance(self._item, Number):
             _refuse_split_numbers(items, name, self._item.whole)
         problems = Problems()
@@ -169,11 +172,16 @@ class ListOf(Kind):
         problems.raise_any()
         return tuple(values)
 
-    def _split(self, node: Scalar, name: str) -> list[str]:
+    def _split(self, node: Scalar, name: str) -> list[Scalar]:
+        if not self._separator:
+            return [node]
+        if bracketed := re.fullmatch(r"c?\((.*)\)|\[(.*)\]", node.text.strip(), re.DOTALL):  # as in R or Python
+            entries = (bracketed[1] or bracketed[2] or "").split(",")
+            return [Scalar(node.place, entry.strip(" \n\"'"), glued=entry[:1] != " ") for entry in entries]
         if not isinstance(self._item, Number):
-            return node.text.split(self._separator) if self._separator else [self._item.read(node, name)]
+            return [Scalar(node.place, entry) for entry in node.text.split(self._separator)]
         with located(node.place, name):
-            return numbers.split_list(node.text, self._item.whole)
+            return [Scalar(node.place, entry) for entry in numbers.split_list(node.text, self._item.whole)]
 
 
 def _refuse_split_numbers(items: Sequence[Node], name: str, whole: bool) -> None:

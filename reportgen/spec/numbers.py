@@ -3,13 +3,13 @@
 import re
 from decimal import Decimal
 
-_SIGNS = str.maketrans("−–—", "---", "“”‘")
+_SIGNS = str.maketrans("−–—·０１２３４５６７８９．，％", "---.0123456789.,%", "“”‘")
 _PLAIN = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
 _GROUPED = re.compile(r"([+-]?[1-9][0-9]{0,2}(?:([,.\s'’_])[0-9]{3})(?:\2[0-9]{3})*)(?:(?!\2)[.,]([0-9]+))?")
 _PERCENT = re.compile(r"\s*(?:%|per ?cent)$", re.IGNORECASE)
 
 
-def parse(text: str, whole: bool = False) -> tuple[Decimal, bool]:
+def parse(text: str, whole: bool = False, wanted: str = "a number") -> tuple[Decimal, bool]:
     """The number, and whether it had a percent sign. Knowing that it must be whole settles what 1,200 means."""
     shown = text.strip()[:40]
     digits, percent = _PERCENT.subn("", text.translate(_SIGNS).strip()[:100].removesuffix("’"))
@@ -24,7 +24,7 @@ def parse(text: str, whole: bool = False) -> tuple[Decimal, bool]:
     if digits.count(",") == 1 and "." not in digits:
         digits = digits.replace(",", ".")
     if not _PLAIN.fullmatch(digits):
-        raise ValueError(f"'{shown}' is not a number; write one such as {'200' if whole else '0.05'}")
+        raise ValueError(f"'{shown}' is not a number; write {wanted}")
     return Decimal(digits), bool(percent)
 
 
@@ -33,8 +33,11 @@ def split_list(text: str, whole: bool) -> list[str]:
     text = re.sub(r"\s+(?=%)", "", text.strip().rstrip(",;"))
     if re.search(r"[;:]|,\s", text):
         return re.split(r"\s*[;:]\s*|,\s+", text)
-    if whole and re.fullmatch(r"[1-9][0-9]?([,\s][0-9]{3})+|[1-9][0-9]{2}([,\s]0[0-9]{2})+", text):
+    if whole and re.fullmatch(r"1([,\s][0-9]{3})+|[1-9][0-9]{0,2}([,\s][0-9]{3})?[,\s]0[0-9]{2}", text):
         return [text]
+    if pair := re.fullmatch(r"([1-9][0-9]?)[,\s]([0-9]{3})" if whole else r"([1-9][0-9]*),([1-9][0-9]*%?)", text):
+        one = f"{pair[1]}{'' if whole else '.'}{pair[2]}"
+        raise ValueError(f"'{text[:40]}' can be one number or two; write [{one}] or [{pair[1]}, {pair[2]}]")
     if "," in text and " " not in text and (whole or "." in text or text.count(",") > 1):
         entries = text.split(",")
         if any(re.fullmatch(r"0[0-9]+", entry) for entry in entries):

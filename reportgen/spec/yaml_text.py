@@ -20,12 +20,14 @@ _HARMLESS_TAGS = {
 _SPACES = "\xa0\u2000-\u200a\u202f\u3000"
 _LAYOUT_SPACE = re.compile(r"^[-\s]+|(?<=[:,])\s+|(?<!\s)\s++(?=#|$)")
 _ODD_SPACE = re.compile(f"[{_SPACES}]")
+_CODE_FENCE = re.compile(r"```[A-Za-z]* *")
 _BULLET = re.compile(r"^( *)[–—−•][ \t]")
 _CURLY = re.compile(r"^( *(?:- +)?(?:[\w -]+: +)?)(?:[“„]([^“”]*)[”“]|‘([^‘]*)’)( *(?:#.*)?)$")
 _BLOCK_OPENING = re.compile(r"^( *(?:- +)*)(?:[^#:]*: +)?(?:&\S+ +)?[|>][-+0-9]* *(?:#.*)?$")
 _KEY_AND_VALUE = re.compile(r"^[-\s]*([\w -]+):\s+(\S.*)$")
 _FIXES_AT_OPENING = {
     "escape": "use single quotes, or '/' in a path",
+    "hexdecimal": "use single quotes, or '/' in a path",  # libyaml's spelling
     "flow": "close the bracket opened here, and separate its values with commas",
     "quoted": "close the quote opened here",
     "simple key": "write it as 'key: value', or put a text of several lines under 'key: |'",
@@ -59,7 +61,7 @@ def _undo_word_processing(lines: list[str]) -> list[str]:
     for line in lines:
         if not line.isascii():
             line = _LAYOUT_SPACE.sub(lambda gap: _ODD_SPACE.sub(" ", gap[0]), line)
-        line = line if line.strip() else ""
+        line = line if line.strip() and not _CODE_FENCE.fullmatch(line) else ""
         if block_indent is None or (line and len(line) - len(line.lstrip(" ")) <= block_indent):
             line = _BULLET.sub(r"\1- ", line)
             if curly := _CURLY.match(line):
@@ -87,9 +89,7 @@ class _Composer:
             if isinstance(event, yaml.CollectionStartEvent):
                 stack.append(_Open(event, [], spent))
                 if len(stack) > limits.NESTING:
-                    raise mistake(
-                        place, f"this is nested more than {limits.NESTING} deep; check the brackets and indentation"
-                    )
+                    raise _too_deep(place)
                 continue
             node: Node
             if isinstance(event, yaml.CollectionEndEvent):
@@ -175,11 +175,17 @@ class _Composer:
         return Pairs(place, list(first_merged.values())[::-1] + pairs)
 
 
+def _too_deep(place: Place) -> SpecError:
+    return mistake(place, f"this is nested more than {limits.NESTING} deep; check the brackets and indentation")
+
+
 def _explain(error: yaml.MarkedYAMLError, lines: list[str], source: str) -> SpecError:
     """The parser stops at its first mistake and speaks of tokens, so the usual causes are looked for by line."""
     marks = [mark for mark in (error.context_mark, error.problem_mark) if mark]
     last = min(marks[-1].line, len(lines) - 1)
     complaint = f"{error.context or ''} {error.problem}"
+    if "nesting depth" in complaint:  # libyaml's own limit, which it can reach before the first event
+        return _too_deep(Place(source, last + 1))
     for number in (last, last - 1, min(marks[0].line, last)):
         if number >= 0 and (cause := _usual_cause(lines[number])):
             return mistake(Place(source, number + 1), cause)
