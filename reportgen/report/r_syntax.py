@@ -1,0 +1,157 @@
+"""Users' text, names, models and populations, in ASCII that R and lavaan 0.6 read alike in every locale."""
+
+import re
+import textwrap
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import count, groupby
+
+from ..sem import formulas
+from ..sem.modifiers import FREE
+from ..sem.population import Population
+from ..sem.syntax import Key, Term, parse_key
+from ..sem.table import Parameter, Table
+
+_LONGEST_TEXT = 300  # R refuses a long string that has Unicode escapes
+_JOINERS = "\u200c\u200d"  # invisible, but part of the spelling in Persian and in Indic scripts
+_PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9._]{0,59}")
+_RESERVED = re.compile(r"if|else|repeat|while|function|for|in|next|break|TRUE|FALSE|NULL|Inf|NaN|NA(_\w+_)?|efa")
+_ROW_LABEL = re.compile(r"\.p[0-9]+\.")  # lavaan's own name for a row of its table
+
+
+def string(text: str) -> str:
+    """An R string that prints the text on one line, without control or bidirectional characters."""
+    visible = "".join(letter if letter.isprintable() or letter in _JOINERS else " " for letter in text)
+    line = " ".join(visible.split())
+    if len(line) > _LONGEST_TEXT:
+        line = line[:_LONGEST_TEXT] + "..."
+    return '"' + "".join(map(_escaped, line)) + '"'
+
+
+def _escaped(letter: str) -> str:
+    if letter.isascii():
+        return "\\" + letter if letter in '\\"' else letter
+    return f"\\u{ord(letter):04x}" if ord(letter) <= 0xFFFF else f"\\U{ord(letter):08x}"
+
+
+def number(value: float) -> str:
+    return "NA" if value == FREE else f"{value:.15g}"
+
+
+def vector(items: Iterable[str]) -> str:
+    entries = list(items)
+    return entries[0] if len(entries) == 1 else f"c({', '.join(entries)})"
+
+
+class Names:
+    """Keeps each name that lavaan can read, and gives the others an alias that nothing else has."""
+
+    def __init__(self, variables: Iterable[str], labels: Iterable[str]) -> None:
+        self._variables = set(variables)
+        self._taken = self._variables | set(labels)
+        self._aliases: dict[tuple[str, str], str] = {}
+
+    @property
+    def aliases(self) -> dict[str, str]:
+        """Each alias given so far, and the name that it stands for."""
+        return {alias: name for (_, name), alias in self._aliases.items()}
+
+    def variable(self, name: str) -> str:
+        return name if _is_plain(name) else self._alias("variable", name)
+
+    def label(self, name: str) -> str:
+        usable = _is_plain(name) and name not in self._variables
+        return name if usable or _ROW_LABEL.fullmatch(name) else self._alias("label", name)
+
+    def key(self, key: Key) -> Key:
+        return Key(self.variable(key.lhs), key.op, key.rhs and self.variable(key.rhs))
+
+    def _alias(self, kind: str, name: str) -> str:
+        if (kind, name) not in self._aliases:
+            unaccented = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name)).replace(":", "_")
+            stem = unaccented[:50] if _PLAIN_NAME.fullmatch(unaccented[:50]) else kind
+            candidates = (f"{stem}_{suffix}" if suffix else stem for suffix in count(int(stem == kind)))
+            alias = next(option for option in candidates if _is_plain(option) and option not in self._taken)
+            self._taken.add(alias)
+            self._aliases[kind, name] = alias
+        return self._aliases[kind, name]
+
+
+def _is_plain(name: str) -> bool:
+    return bool(_PLAIN_NAME.fullmatch(name)) and not _RESERVED.fullmatch(name)
+
+
+def model_lines(table: Table, names: Names) -> list[str]:
+    """The terms as the user ordered them, which markers and labels such as `.p7.` depend on."""
+    per_group = len(table.parameters) // table.groups
+    lines = _statements(
+        (names.key(term.key), modifier)
+        for row, term in enumerate(table.syntax.terms.values())
+        for modifier in list(_modifiers(term, table.parameters[row::per_group], names)) or [""]
+    )
+    for name, formula in table.definitions.items():
+        lines.append(f"{names.label(name)} := {formulas.written(formula, names.label)}")
+    for constraint in table.syntax.constraints:
+        line = f"{formulas.written(constraint.difference, names.label)} {constraint.op} 0"
+        lines.append(line if constraint.op == "==" else f"# not imposed, as in the report: {line}")
+    return lines
+
+
+def _modifiers(term: Term, rows: Sequence[Parameter], names: Names) -> Iterator[str]:
+    """One at a time, since lavaan 0.6 takes a second modifier only on a repeat of the term."""
+    if term.modifier.values:
+        values = [term.modifier.value(row.group) for row in rows]
+        defaults = [FREE if row.fixed_at is None else row.fixed_at for row in rows]
+        each = [number(default if value is None else value) for value, default in zip(values, defaults, strict=True)]
+        yield vector(each[:1] if len(set(each)) == 1 and each[0] != "NA" else each)
+    if term.modifier.labels:
+        labels = [_label(row.label or "", names) for row in rows]
+        quoted = vector(f'"{label}"' for label in labels)
+        if any("~" in label for label in labels):
+            yield f"equal({quoted})"
+        else:
+            yield labels[0] if len(labels) == 1 else quoted  # lavaan would evaluate a bare c(t, pi)
+
+
+def _label(label: str, names: Names) -> str:
+    """A label from `equal()` names another parameter, perhaps in a later group."""
+    if "~" not in label:
+        return label and names.label(label)
+    parts = re.fullmatch(r"(.*?)(?:\.g(\d{1,3}))?", label)
+    assert parts
+    key, group = parse_key(parts[1]), int(parts[2] or 1)
+    assert key
+    return "".join(names.key(key)) + (f".g{group}" if group > 1 else "")
+
+
+def partial_keys(table: Table) -> list[Key]:
+    """The parameters of `group_partial`, spelled as in the model, since lavaan compares them as text."""
+    keys = filter(None, map(parse_key, table.options.group_partial))
+    return [table.at(key.slot)[0].key for key in keys]
+
+
+def population_lines(population: Population, group: int, names: Names) -> list[str]:
+    mentioned = {name for key in population.keys for name in key.variables}
+    terms = list(zip(population.keys, population.values[group].tolist(), strict=True))
+    terms += [(Key(name, "~~", name), 1.0) for name in population.observed if name not in mentioned]
+    return _statements((names.key(key), number(value)) for key, value in terms)
+
+
+def _statements(terms: Iterable[tuple[Key, str]]) -> list[str]:
+    """Joins neighbours that have the same left side. A long statement goes on after a '+'."""
+    lines = []
+    for (left, op), run in groupby(terms, lambda term: (term[0].lhs, term[0].op)):
+        lines.append(f"{left} {op.removesuffix('1')}")
+        for position, (key, modifier) in enumerate(run):
+            phantom = op == "=~" and key.rhs == left
+            right = "0" if phantom else f"{modifier}*" * bool(modifier) + (key.rhs or "1")
+            lines[-1] += " +" * bool(position)
+            if position and len(lines[-1] + right) > 92:
+                lines.append(" ")
+            lines[-1] += f" {right}"
+    return lines
+
+
+def name_lines(variables: Iterable[str], names: Names) -> list[str]:
+    """The arguments of a `c()`."""
+    return textwrap.wrap(", ".join(f'"{names.variable(name)}"' for name in variables), 88)

@@ -1,0 +1,42 @@
+{# The checks are rendered first, so that only the functions which they use are written above them. #}
+{% set uses = namespace(defined=[]) %}
+{% import "r/macros.R" as r with context %}
+{% set checks %}
+{% for analysis in analyses %}
+
+# ---- Analysis {{ analysis.number }}: {{ analysis.method }} ----
+heading({{ analysis.heading }})
+{% include "r/" ~ analysis.partial ~ ".R" %}
+{% endfor %}
+{% include "r/recommendation.R" %}
+{% endset %}
+# Recomputes the analytic results of a sample-size report from the study's assumptions.
+# Written by reportgen {{ version }}. Run it with Rscript, or source() it.
+# It needs {{ "R and the lavaan package" if uses.lavaan else "only base R" }}, prints a line for each check, and stops at the first mismatch.
+# Sensitivity tables and simulations are not repeated.
+#
+# The functions come first; the study's own numbers start at "The study".
+# N is the total analysable sample, G the number of groups, and F the maximum likelihood discrepancy.
+
+# ---- Functions ----
+
+{% include "r/functions/checks.R" %}
+{% for name in ["sample", "chisq", "power", "compromise", "interval", "assurance", "population", "lavaan",
+                "estimates", "lrt", "joint"] if uses[name] %}
+
+{% include "r/functions/" ~ name ~ ".R" %}
+{% endfor %}
+
+# ---- The study ----
+{% if title %}
+heading({{ title }})
+{% endif %}
+{% for alias in aliases %}
+note({{ alias }})
+{% endfor %}
+{% if uses.sample %}
+dropout <- c(lost = {{ dropout.lost }}, of = {{ dropout.of }})
+required <- c()  # each analysis's N, as reported
+{% endif %}
+{{ checks }}
+heading("All checks passed.")
