@@ -65,6 +65,12 @@ def test_refused_by_name(tmp_path, name):
     assert words in str(error.value)
 
 
+def test_a_file_of_another_kind_is_not_read_to_its_end():
+    with pytest.raises(SpecError) as error:
+        reportgen.compute({f"key{number}": 1 for number in range(10_000)})
+    assert len(error.value.args) <= 100
+
+
 def test_a_mapping_that_holds_itself():
     spec = {}
     spec["analyses"] = [spec]

@@ -121,7 +121,8 @@ def test_an_unidentified_model_is_refused_naming_only_the_parameters_involved():
 
 
 @pytest.mark.parametrize(
-    ("written", "allocation"), [([2, 1], (2, 1)), ("2:1", (2, 1)), ([0.6, 0.4], (3, 2)), ([100, 50, 50], (2, 1, 1))]
+    ("written", "allocation"),
+    [([2, 1], (2, 1)), ("2:1", (2, 1)), ("60,40", (3, 2)), ([0.6, 0.4], (3, 2)), ([100, 50, 50], (2, 1, 1))],
 )
 def test_allocation_is_reduced(written, allocation):
     assert reportgen.describe({"df": 10, "allocation": written}).allocation == allocation

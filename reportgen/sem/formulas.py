@@ -12,8 +12,15 @@ from ..errors import suggestion
 from . import ModelError
 from .tokens import Token, split
 
+
+def _normal_quantile(share: Any) -> Any:
+    """SciPy's takes no complex numbers, so the imaginary step is multiplied by the derivative here."""
+    z = special.ndtri(np.real(share))
+    return z + (share - np.real(share)) * np.sqrt(2 * np.pi) * np.exp(z**2 / 2)
+
+
 # All accept complex numbers, which is how their derivatives are taken.
-_FUNCTIONS: dict[str, Callable[[Any], Any]] = {
+_FUNCTIONS: dict[str, Callable[..., Any]] = {
     "sqrt": np.sqrt,
     "exp": np.exp,
     "log": np.log,
@@ -26,6 +33,9 @@ _FUNCTIONS: dict[str, Callable[[Any], Any]] = {
     "tanh": np.tanh,
     "atanh": np.arctanh,
     "pnorm": special.ndtr,
+    "qnorm": _normal_quantile,
+    "min": lambda *values: reduce(np.minimum, values),
+    "max": lambda *values: reduce(np.maximum, values),
     "plogis": lambda x: 1 / (1 + np.exp(-x)),
     "qlogis": lambda x: np.log(x / (1 - x)),
 }
@@ -70,8 +80,15 @@ def parse(tokens: list[Token], near: Token, depth: int = 0) -> Formula:
         name, inside = call
         if not name:
             return part(inside)
-        if name == "sum":
-            return Call("+", tuple(part(piece, comma) for comma, piece in split(inside, ",")))
+        if name in ("sum", "mean", "min", "max"):
+            vector = as_call(inside) if inside else None
+            listed = vector[1] if vector and vector[0] == "c" else inside
+            if name == "mean" and listed is inside:  # R would take the first argument alone
+                raise ModelError("mean() takes one vector; write mean(c(a, b))", tokens[0].offset)
+            values = tuple(part(piece, comma) for comma, piece in split(listed, ","))
+            if name == "mean":
+                return Call("*", (Call("+", values), Call("/", (float(len(values)),))))
+            return Call("+" if name == "sum" else name, values)
         if name not in _FUNCTIONS:
             raise ModelError(f"the function {name}() is not known; {suggestion(name, _FUNCTIONS)}", tokens[0].offset)
         return Call(name, (part(inside),))
@@ -118,7 +135,7 @@ def written(formula: Formula, rename: Callable[[str], str] = str) -> str:
     if not isinstance(formula, Call):
         return f"{formula:.15g}"
     if formula.operation in _FUNCTIONS:
-        return f"{formula.operation}({written(formula.arguments[0], rename)})"
+        return f"{formula.operation}({', '.join(written(argument, rename) for argument in formula.arguments)})"
 
     def operand(item: Formula) -> str:
         tighter = {"+": "*^", "-": "*^", "*": "^", "/": "^", "^": ""}[formula.operation]

@@ -27,6 +27,11 @@ class LabelFunctions:
         self._definitions = {name: formula for name, formula in table.definitions.items() if name in needed}
         self.inputs = {name: (labels or table.labels)[name] for name in needed if name not in table.definitions}
 
+    @property
+    def is_linear(self) -> bool:
+        _, slopes = self.of_inputs(np.random.default_rng(0).uniform(0.1, 0.9, (2, len(self.inputs))))
+        return np.allclose(slopes[0], slopes[1], rtol=1e-12, atol=0)
+
     def of_inputs(self, inputs: Array) -> tuple[Array, Array]:
         """Values, and derivatives by each input, from the inputs' values (stack, inputs)."""
         nudged = inputs[:, :, None] + 1j * _STEP * np.eye(len(self.inputs), len(self.inputs) + 1)

@@ -79,8 +79,9 @@ def generic_point(table: Table) -> tuple[Array, Moments]:
             )
     theta = random.uniform(low, high, (8, table.free)) * _units(table)
     if table.equalities:
-        theta = satisfy(LabelFunctions(table, table.equalities), theta)
-        _require_consistent(table, theta)
+        with np.errstate(all="ignore"):  # a start from which the search diverges is dropped
+            theta = satisfy(LabelFunctions(table, table.equalities), theta)
+            _require_consistent(table, theta)
     p = len(table.variables.observed)
     loadings = random.uniform(0.2, 0.6, (1, table.groups, p, 2))
     sample = Moments(loadings @ loadings.swapaxes(2, 3) + np.eye(p), random.uniform(0.3, 1.3, (1, table.groups, p)))

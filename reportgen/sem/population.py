@@ -168,7 +168,9 @@ def from_syntax(syntax: Syntax) -> Population:
 
 def from_correlations(names: Sequence[str], matrix: Array) -> Population:
     rows, columns = np.tril_indices(len(names), -1)
-    keys = tuple(Key(names[column], "~~", names[row]) for row, column in zip(rows, columns, strict=True))
+    keys = tuple(
+        Key(names[column], "~~", names[row]) for row, column in zip(rows.tolist(), columns.tolist(), strict=True)
+    )
     return Population(tuple(names), (), keys, matrix[rows, columns][None])
 
 

@@ -26,7 +26,7 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _DECIMAL_COMMA = re.compile(r"(?P<number>[0-9]+,[0-9]+)(?=[ \t]*\*)")
-_R_OPENING = re.compile(r"""(?:\s|#[^\n]*+)*+(?:[\w.]+\s*(?:<-|=)\s*)?(['"])""")
+_R_OPENING = re.compile(r"""(?:\s|#[^\n]*+|library\([\w"']+\);?)*+(?:[\w.]+\s*(?:<-|=)\s*)?(['"])""")
 _COMMENT = re.compile(r"[#!][^\n]*")
 _MPLUS = re.compile(r"(?:^|;)[ \t]*+(?:model:[ \t]*+)?(?:[\w-]++[ \t]++)+?(by|on|with)[ \t]++\w", re.I | re.M)
 _BLOCK = re.compile(
@@ -60,8 +60,11 @@ def statements(text: str) -> Iterator[list[Token]]:
         if statement and (ending == ";" or (ending and not _continues(statement[-1], token))):
             yield statement
             statement = []
+        # As in R, a line may open with '+' although the one above already ended with a sign.
+        spare_plus = ending and statement and token.text == "+" and statement[-1].text in ("+", *RELATIONS)
         ending = None
-        statement.append(token)
+        if not spare_plus:
+            statement.append(token)
         if len(statement) > _LONGEST_STATEMENT:
             raise ModelError(
                 f"this statement is past the limit of {_LONGEST_STATEMENT:,} names, numbers and signs; split it",

@@ -1,6 +1,7 @@
 """A `sensitivity` value → the axes of its grids."""
 
 import math
+import re
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from .. import limits
 from ..errors import Place, Problems, mistake
 from . import fields, numbers
 from .fields import Field
-from .kinds import Flag, ListOf, Number, Text, folded, located
+from .kinds import MOST_MISTAKES, Flag, ListOf, Number, Text, folded, located
 from .nodes import Items, Node, Pairs, Scalar, is_blank
 from .schema import ALPHA, DF, DROPOUT, FACTOR_CORRELATION, ITEMS, LOADING, POWER, N
 
@@ -66,7 +67,7 @@ def read(node: Node | None, own: Sequence[Field], budget: CellBudget) -> tuple[G
         if not isinstance(grid, Pairs):
             raise mistake(grid.place, "sensitivity: a grid maps inputs to their values; write 'power: [0.8, 0.9]'")
         axes: list[Axis] = []
-        for key, values in grid.pairs:
+        for key, values in grid.pairs[:MOST_MISTAKES]:
             with problems.gather():
                 entry = numeric.get(folded(key.text))
                 name = entry.name if entry else key.text.strip()
@@ -89,7 +90,10 @@ def _values(node: Node, name: str, kind: Number, cells: int, budget: CellBudget)
             raise mistake(node.place, f"{name}: ':' does not make a range; write {{from: ..., to: ..., step: ...}}")
         if isinstance(node, Items):
             budget.require(cells * len(node.items), node.place)
-        values = () if is_blank(node) else tuple(dict.fromkeys(ListOf(kind, "a list of numbers").read(node, name)))
+        else:
+            budget.require(len(re.findall(r"[^\s,;]+", node.text)), node.place)
+        as_list = ListOf(kind, "a list of numbers", one_is_likely=True)
+        values = () if is_blank(node) else tuple(dict.fromkeys(as_list.read(node, name)))
         if not values:
             raise mistake(node.place, f"{name} has no values; list some, as in [0.05, 0.08], or remove it")
         budget.require(cells * len(values), node.place)

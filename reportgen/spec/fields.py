@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ..errors import Place, Problems, SpecError, closest, suggestion
-from .kinds import Kind, Schema, folded
+from .kinds import MOST_MISTAKES, Kind, Schema, folded
 from .nodes import Items, Node, Pairs, Scalar, is_blank
 
 
@@ -59,8 +59,11 @@ def read(
         record.faulty.update(record.defaults)
         return record
     by_spelling = {folded(entry.name): entry for entry in fields}
-    previous = None
+    previous, earlier_mistakes = None, len(problems)
     for key, value in node.pairs if node else ():
+        if len(problems) - earlier_mistakes >= MOST_MISTAKES:
+            record.faulty.update(record.defaults)
+            break
         entry = by_spelling.get(folded(key.text))
         if entry is None:
             split_number = key.glued and key.text[:1].isdigit() and previous

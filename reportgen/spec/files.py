@@ -27,7 +27,7 @@ _NOT_WESTERN = re.compile(
     rb"[\x81\x8d\x8f\x90\x9d]|[\xa1-\xff]{4}|[a-z][\x82\x83\x88-\x8c\x8e\x98\x9f]"
     rb"|[A-Za-z][\x80\x86\x87\xa3\xa5\xb3\xb9\xbf][a-z]|[\xc2-\xc5][\x80-\xbf]|\xe2\x80[\x80-\xbf]"
 )
-_LINE_END = re.compile("\r*\n|[\r\v\f\x85\u2028\u2029]")
+_LINE_END = re.compile("\r{0,2}\n|[\r\v\f\x85\u2028\u2029]")
 _INVISIBLE = re.compile(
     "[\x00-\x08\x0e-\x1f\x7f-\x9f\xad\u200b\u200e\u200f\u2060\ufeff\ufffe\uffff\ud800-\udfff\ufdd0-\ufdef]"
 )

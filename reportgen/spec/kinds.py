@@ -1,10 +1,11 @@
 """The kinds of value that a field can hold. Each reads a node, describes itself, and gives its JSON Schema."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import Any
 
 from ..errors import Place, Problems, mistake, suggestion
@@ -13,10 +14,12 @@ from .nodes import Items, Node, Pairs, Scalar, is_blank
 
 Schema = dict[str, Any]
 
+MOST_MISTAKES = 100  # in one list or mapping; past that it is some other kind of file, and not worth reading on
+
 
 def folded(name: str) -> str:
     """A key or a name without its letter case and separators."""
-    bare = re.sub(r"[\s_.\-–‑“”‘’]+", "", name).casefold()
+    bare = re.sub(r"[\s_.\-–‑“”‘’]+", "", unicodedata.normalize("NFKC", name)).casefold()
     return "alpha" if bare == "α" else bare.replace("standardis", "standardiz")
 
 
@@ -149,11 +152,13 @@ class Number(Single):
 class ListOf(Kind):
     """A single value, or several without brackets, also makes a list."""
 
-    def __init__(self, item: Single, description: str, separator: str | None = ",") -> None:
+    def __init__(
+        self, item: Single, description: str, separator: str | None = ",", one_is_likely: bool = False
+    ) -> None:
         super().__init__(
             description, {"anyOf": [{"type": "array", "items": item.schema}, {"type": ["string", "number"]}]}
         )
-        self._item, self._separator = item, separator
+        self._item, self._separator, self._one_is_likely = item, separator, one_is_likely
 
     def read(self, node: Node, name: str) -> tuple[Any, ...]:
         if isinstance(node, Pairs):
@@ -165,7 +170,7 @@ class ListOf(Kind):
             _refuse_split_numbers(items, name, self._item.whole)
         problems = Problems()
         values = []
-        for item in items:
+        for item in takewhile(lambda _: len(problems) < MOST_MISTAKES, items):
             with problems.gather():
                 if not is_blank(item):
                     values.append(self._item.read(item, name))
@@ -181,7 +186,8 @@ class ListOf(Kind):
         if not isinstance(self._item, Number):
             return [Scalar(node.place, entry) for entry in node.text.split(self._separator)]
         with located(node.place, name):
-            return [Scalar(node.place, entry) for entry in numbers.split_list(node.text, self._item.whole)]
+            entries = numbers.split_list(node.text, self._item.whole, self._one_is_likely)
+        return [Scalar(node.place, entry) for entry in entries]
 
 
 def _refuse_split_numbers(items: Sequence[Node], name: str, whole: bool) -> None:

@@ -1,5 +1,7 @@
 """Nodes → a Spec. Whatever can be read is read, so that later stages can report their mistakes in the same run."""
 
+import os
+import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -11,10 +13,10 @@ import yaml
 
 from .. import limits
 from ..errors import Place, Problems, mistake
-from . import axes, fields, models, nodes, populations, schema, yaml_text
+from . import axes, fields, models, nodes, populations, schema, source, yaml_text
 from .axes import Grid
 from .fields import Record
-from .files import read_text
+from .files import beside, read_text
 from .kinds import Flag, folded
 from .models import Model
 from .nodes import Items, Node, Pairs, Scalar
@@ -29,6 +31,14 @@ class Simulate(NamedTuple):
     replications: int
     seed: int
     solve: bool
+
+
+class NamedFile(NamedTuple):
+    """A file that holds one of the spec's models or populations."""
+
+    name: str
+    text: str
+    in_folder: bool  # of the spec
 
 
 @dataclass(frozen=True)
@@ -60,6 +70,7 @@ class Spec:
     models: Mapping[str, Model]
     analyses: tuple[Analysis, ...]
     presentation: Presentation
+    files: tuple[NamedFile, ...]
 
 
 def load(spec: SpecInput, methods: MethodFields, problems: Problems, need_analyses: bool = True) -> Spec:
@@ -68,7 +79,7 @@ def load(spec: SpecInput, methods: MethodFields, problems: Problems, need_analys
         text = ""
     elif isinstance(spec, str | PathLike):
         path = Path(spec)
-        text, name, folder = read_text(path), path.stem, path.parent
+        text, name, folder = read_text(path), path.stem.strip(". ") or "report", path.parent
         root = yaml_text.parse(text, str(path))
     else:
         raise mistake(
@@ -80,7 +91,23 @@ def load(spec: SpecInput, methods: MethodFields, problems: Problems, need_analys
     reader = _Reader(top, folder, methods, problems)
     analyses = reader.analyses()
     presentation = read_presentation(top, folder, reader.rationales, problems)
-    return Spec(name, text or _as_yaml(root), top, reader.all_models, analyses, presentation)
+    return Spec(
+        name, text or _as_yaml(root), top, reader.all_models, analyses, presentation, tuple(reader.files.values())
+    )
+
+
+def load_models(file: Path, methods: MethodFields) -> Mapping[str, Model]:
+    """The models of a spec, which then needs no analyses, or the one in a file of lavaan syntax."""
+    text = source.in_file(file)
+    is_spec = file.suffix.lower() in (".yaml", ".yml", ".json") or re.search(r"(?m)^(analyses|models?):", text.text)
+    if not is_spec:
+        return {"model": models.from_source(text)}
+    problems = Problems()
+    found = load(file, methods, problems, need_analyses=False).models
+    problems.raise_any()
+    if not found:
+        raise mistake(Place(str(file), 1), "this spec has no model; add one under 'model'")
+    return found
 
 
 def _as_yaml(root: Node) -> str:
@@ -125,6 +152,7 @@ class _Reader:
         self._named: dict[str, Model | None] = {}
         self._read_already: dict[int, Any] = {}
         self.all_models: dict[str, Model] = {}
+        self.files: dict[Path, NamedFile] = {}
         self.rationales: list[tuple[str, Place]] = []
         if isinstance(top["models"], Pairs):
             for key, value in top["models"].pairs:
@@ -247,6 +275,7 @@ class _Reader:
                 if model and model not in self.all_models.values():
                     self.all_models[title] = model = replace(model, name=name)
                 self._read_already[id(node)] = model
+                self._keep_file(node)
         return self._read_already[id(node)]
 
     def _population(self, node: Node) -> Assumption | None:
@@ -255,7 +284,16 @@ class _Reader:
             self._read_already[key] = None
             with self._problems.gather():
                 self._read_already[key] = populations.read(node, self._folder)
+                self._keep_file(node)
         return self._read_already[key]
+
+    def _keep_file(self, node: Node) -> None:
+        for key, value in node.pairs if isinstance(node, Pairs) else ():
+            if folded(key.text) in ("file", "correlations") and isinstance(value, Scalar):
+                path = beside(self._folder, value.text)
+                if os.path.isfile(path):  # noqa: PTH113  # Path.is_file raises on a pasted matrix that is too long for a name
+                    in_folder = path.resolve().is_relative_to(self._folder.resolve())
+                    self.files[path] = NamedFile(path.name, read_text(path), in_folder)
 
     def _simulate(self, node: Node | None) -> Simulate | None:
         if isinstance(node, Scalar):

@@ -15,12 +15,13 @@ from .. import limits
 from ..errors import Place, SpecError, mistake
 from ..stats import Array
 
-_TYPOGRAPHY = str.maketrans("−–—‐‑\xa0\u2009\u202f’“”", '-----   \'""')
+_TYPOGRAPHY = str.maketrans("−–—‐‑\xa0\u2009\u202f’“”０１２３４５６７８９．", '-----   \'""0123456789.')
 _DELIMITERS = ("\t", ";", "|", ",", None)  # None for runs of spaces
 _MOST_LINES = 10 * limits.OBSERVED_VARIABLES  # SPSS prints several for each variable
 
 _VALUE = re.compile(
-    r"((?:[-+] ?)?(?:[0-9]++[.,]?[0-9]*+|[.,][0-9]++)(?:e[-+]?[0-9]{1,2})?) ?(?:[*∗†‡⁎+ᵃᵇᶜª]*+|[a-d]|n\.?s\.?)", re.I
+    r"(?![0-9]+\.? ?[a-dn])"  # `1. a` and `2b` are names
+    r"((?:[-+] ?)?(?:[0-9]++[.,]?[0-9]*+|[.,][0-9]++)(?:[eE][-+]?[0-9]{1,2})?) ?(?:[*∗†‡⁎+ᵃᵇᶜª]*+|[a-d]|n\.?s\.?)"
 )
 _DIAGONAL_MARK = re.compile(r"-{1,3}|_+|\.|NA|[(\[][-0-9.,]+[)\]]\**")  # in brackets, a reliability
 _FRACTION = re.compile(r"[.,][0-9]")
@@ -34,6 +35,7 @@ _TITLE = re.compile(
     r"|[ck]orrelation(?:s|en| matrix)",
     re.I,
 )
+_CORNER = re.compile(r"(?:variable|measure|scale|item)s?", re.I)
 _COEFFICIENT = re.compile(
     r"\b(?:[ck]orr\w+ (?:de|di|nach) )?(?:pearson|spearman)(?:'?s)?(?:[ -](?:rho|r|[ck]orr\w+))?\b"
     r"|correlation coefficient",
@@ -96,7 +98,8 @@ def parse(text: str, start: Place, has_own_lines: bool = True) -> Matrix:
     heading = next((line for line in reversed(above) if _is_header(line, rows)), None)
     header = _words_of_header(heading) if heading else []
     rows = _without_footers(rows, header)
-    rows, header = _without_statistic_columns(rows, header)
+    names_alone = [_split_number(line).name for line in above + body if not line.filled and line is not heading]
+    rows, header = _without_statistic_columns(rows, header, {*names_alone, *(row.name for row in rows)})
     if not header and above and not any(row.label for row in rows):
         header = _words_of_header(above[-1])
     below = [line for line in body[::-1] if not line.filled and line.place.line >= rows[-1].place.line]
@@ -188,17 +191,18 @@ def _without_significance(lines: list[_Line]) -> list[_Line]:
     if len(marked) > 1:
         rows = [lines[number] for number in marked]
         return lines[: marked[0]] + [row._replace(label=_COEFFICIENT.sub("", row.name).split()) for row in rows]
+    named = any(line.label and line.fractions for line in lines)  # then a row of brackets alone holds p
     return [
         line._replace(label=line.label[1:]) if line.label[1:] and line.label[0] == "Correlation" else line
         for line in takewhile(lambda line: not line.name.startswith("Sig. ("), lines)
-        if line.label or not all(cell.startswith("(") for cell in line.filled)
+        if line.label or not named or not all(cell.startswith("(") for cell in line.filled)
     ]
 
 
 def _from_first_row(lines: list[_Line]) -> tuple[list[_Line], list[_Line]]:
     """The lines above the matrix, and the rest. The first row of a triangle may hold no more than its diagonal."""
     first = next(
-        (number for number, line in enumerate(lines) if line.fractions or "0" in line.cells),
+        (number for number, line in enumerate(lines) if line.fractions or 0 in map(_value, line.cells)),
         len(lines),
     )
     if 0 < first < len(lines):
@@ -252,22 +256,23 @@ def _without_footers(rows: list[_Line], header: list[str]) -> list[_Line]:
     dropped: set[str] = set()
     while len(rows) > 2 and rows[-1].number is None and rows[-1].name not in dropped:
         last = rows[-1]
-        ends_on_diagonal = len(last.filled) in (1, len(rows)) and _is_diagonal(last.filled[-1])
-        if ends_on_diagonal or last.name not in names or not _is_statistic(last.name, names + header):
+        ends_on_diagonal = not 1 < len(last.filled) < len(rows) and _is_diagonal(last.filled[-1])
+        too_large = _STATISTIC.fullmatch(last.name) and _value(last.filled[-1]) > 1
+        if ends_on_diagonal or last.name not in names or not (too_large or _is_statistic(last.name, names)):
             break
         dropped.add(last.name)
         rows = rows[:-1]
     return rows
 
 
-def _without_statistic_columns(rows: list[_Line], header: list[str]) -> tuple[list[_Line], list[str]]:
+def _without_statistic_columns(rows: list[_Line], header: list[str], names: set[str]) -> tuple[list[_Line], list[str]]:
     """Drops those printed beside them. The header says how many stand before the variables, and how many after."""
     if not header:
         return rows, header
     columns = [position for position, word in enumerate(header) if _NUMBERING.fullmatch(word)]
     if len(columns) < 2:
         last_position = {word: position for position, word in enumerate(header)}
-        columns = sorted(last_position[row.name] for row in rows if row.name in last_position)
+        columns = sorted(last_position[name] for name in names if name in last_position)
     if not columns:
         return rows, header
     beside = [word for position, word in enumerate(header) if position not in columns or _NUMBERING.fullmatch(word)]
@@ -296,7 +301,7 @@ def _empty_row(rows: list[_Line], header: list[str], line: _Line | None, step: i
             return _Line(neighbour.place, [], [])
     elif neighbour.name in header:
         position = header.index(neighbour.name) + step
-        has_corner = step < 0 and position == 0 and re.fullmatch(r"(?i)(variable|measure|scale|item)s?", header[0])
+        has_corner = step < 0 and position == 0 and _CORNER.fullmatch(header[0])
         if 0 <= position < len(header) and not has_corner:
             return _Line(neighbour.place, [header[position]], [])
     elif line and not line.filled:
@@ -319,8 +324,9 @@ def _square(rows: list[_Line]) -> Array:
         row = misfits[shape][0]
         raise mistake(
             rows[row].place,
-            f"this row has {len(filled[row])} values where {len(shape(row, size))} are expected; "
-            "give a full matrix or one triangle in one block, with nothing but names beside it",
+            f"row {rows[row].name[:40] or row + 1!r} has {len(filled[row])} values "
+            f"where {len(shape(row, size))} are expected; give a full matrix or one triangle in one block, "
+            "with nothing but names beside it",
         )
     grid = np.full((size, size), np.nan)
     for row, cells in enumerate(filled):
@@ -337,7 +343,8 @@ def _names(header: list[str], rows: list[_Line]) -> tuple[str, ...] | None:
     elif any(names):
         raise mistake(rows[names.index("")].place, "this row has no name, though others have; name every row, or none")
     else:
-        names = header[1:] if rows[-1].number and len(header) == len(rows) + 1 else header
+        has_corner = len(header) == len(rows) + 1 and (rows[-1].number or _CORNER.fullmatch(header[0]))
+        names = header[1:] if has_corner else header
         if len(names) != len(rows) or _NUMBERING.fullmatch(names[-1]):
             return None
     for number, name in enumerate(names):
@@ -367,5 +374,5 @@ def _symmetric(grid: Array, rows: list[_Line], names: tuple[str, ...] | None) ->
         "is {:g} here but {:g} above the diagonal; make the matrix symmetric, or keep one triangle",
     )
     values = np.where(diagonal, 1, np.where(np.isnan(grid), grid.T, grid))
-    refuse_any(np.tril(np.isnan(values)), "is missing; fill it in")
+    refuse_any(np.tril(np.isnan(values)), "is missing; write it as a number, without brackets")
     return values

@@ -28,14 +28,16 @@ def parse(text: str, whole: bool = False, wanted: str = "a number") -> tuple[Dec
     return Decimal(digits), bool(percent)
 
 
-def split_list(text: str, whole: bool) -> list[str]:
+def split_list(text: str, whole: bool, one_is_likely: bool) -> list[str]:
     """The entries of a list typed without brackets: `8,4`, `0.5, 0.6`, `0,5; 0,6` or `2:1`."""
-    text = re.sub(r"\s+(?=%)", "", text.strip().rstrip(",;"))
+    text = " ".join(text.split()).rstrip(",;").replace(" %", "%")
     if re.search(r"[;:]|,\s", text):
         return re.split(r"\s*[;:]\s*|,\s+", text)
     if whole and re.fullmatch(r"1([,\s][0-9]{3})+|[1-9][0-9]{0,2}([,\s][0-9]{3})?[,\s]0[0-9]{2}", text):
         return [text]
     if pair := re.fullmatch(r"([1-9][0-9]?)[,\s]([0-9]{3})" if whole else r"([1-9][0-9]*),([1-9][0-9]*%?)", text):
+        if not one_is_likely:
+            return list(pair.groups())
         one = f"{pair[1]}{'' if whole else '.'}{pair[2]}"
         raise ValueError(f"'{text[:40]}' can be one number or two; write [{one}] or [{pair[1]}, {pair[2]}]")
     if "," in text and " " not in text and (whole or "." in text or text.count(",") > 1):

@@ -63,7 +63,7 @@ def _wrapped_by_a_program(node: Scalar) -> bool:
         return False
     code = [re.sub(r"[#!].*", "", line) for line in node.text.split("\n")]
     one_statement_each = all(len(re.findall(r"=~|~~|~|:=|==", part)) <= 1 for line in code for part in line.split(";"))
-    return one_statement_each and not re.search(r"[#!].*\n.*~", node.typed)
+    return one_statement_each and not re.search(r"(?m)^[^#!\n]*+[#!].*+\n.*~", node.typed)
 
 
 def in_file(path: Path, named_at: Place | None = None) -> Source:

@@ -22,7 +22,7 @@ _LAYOUT_SPACE = re.compile(r"^[-\s]+|(?<=[:,])\s+|(?<!\s)\s++(?=#|$)")
 _ODD_SPACE = re.compile(f"[{_SPACES}]")
 _CODE_FENCE = re.compile(r"```[A-Za-z]* *")
 _BULLET = re.compile(r"^( *)[–—−•][ \t]")
-_CURLY = re.compile(r"^( *(?:- +)?(?:[\w -]+: +)?)(?:[“„]([^“”]*)[”“]|‘([^‘]*)’)( *(?:#.*)?)$")
+_CURLY = re.compile(r"^( *+(?:- ++)?(?:[\w -]++: ++)?)(?:[“„]([^“”]*)[”“]|‘([^‘]*)’)( *(?:#.*)?)$")
 _BLOCK_OPENING = re.compile(r"^( *(?:- +)*)(?:[^#:]*: +)?(?:&\S+ +)?[|>][-+0-9]* *(?:#.*)?$")
 _KEY_AND_VALUE = re.compile(r"^[-\s]*([\w -]+):\s+(\S.*)$")
 _FIXES_AT_OPENING = {
@@ -187,7 +187,7 @@ def _explain(error: yaml.MarkedYAMLError, lines: list[str], source: str) -> Spec
     if "nesting depth" in complaint:  # libyaml's own limit, which it can reach before the first event
         return _too_deep(Place(source, last + 1))
     for number in (last, last - 1, min(marks[0].line, last)):
-        if number >= 0 and (cause := _usual_cause(lines[number])):
+        if number >= 0 and (cause := _usual_cause(lines[number][:2000])):
             return mistake(Place(source, number + 1), cause)
     for word, fix in _FIXES_AT_OPENING.items():
         if word in complaint:
@@ -203,7 +203,7 @@ def _usual_cause(line: str) -> str | None:
         return f"a space is missing after '{glued[1]}:'; add it"
     if re.match(r"\s*-[A-Za-z]", line):
         return "a space is missing after '-'; add it"
-    if match := _KEY_AND_VALUE.match(line[:2000]):
+    if match := _KEY_AND_VALUE.match(line):
         key, value = match[1], match[2].split(" #")[0].rstrip()
         if value[0] not in "[{\"'|>&" and (": " in value or value.endswith(":")):
             return f"the text of '{key}' holds a colon; put it in quotes: {key}: \"{value[:60]}\""
