@@ -47,10 +47,10 @@ class Aipe(Method):
 
     def experiment(self, cells: Cells, reduction: Reduction, n: int, seed: int) -> Experiment:
         truth, df, groups = cells["rmsea"], cells.df, cells.model.groups
-        fitter, theta, population = misfitting(cells, rmsea.to_discrepancy(truth, df, groups)[0], seed)
+        fitter, solution, population = misfitting(cells, rmsea.to_discrepancy(truth, df, groups)[0], seed)
 
         def run(sample: Moments, n: int, weights: Array) -> Replications:
-            fit = refit(fitter, theta, sample, weights)
+            fit = refit(fitter, solution, sample, weights)
             lower, upper = rmsea.interval(
                 (n - groups) * fit.discrepancy, df, np.array([n]), cells["confidence"], groups
             )

@@ -81,7 +81,7 @@ class EffectPower(EffectMethod):
         solution, population = fitted.fit_to(target.fitter, fitted.planned_truth(cells))
 
         def run(sample: Moments, n: int, weights: Array) -> Replications:
-            fit = refit(target.fitter, solution.theta, sample, weights)
+            fit = refit(target.fitter, solution, sample, weights)
             estimated, covariance = target.estimated(fit, sample, n)
             statistic = test.statistic(fit, sample, estimated, covariance, n, weights)
             converged = estimated.converged & ~np.isnan(statistic)

@@ -64,9 +64,7 @@ class EffectAipe(EffectMethod):
         true_values = target.true_values(solution, population, standardised)
 
         def run(sample: Moments, n: int, weights: Array) -> Replications:
-            estimated, _ = target.estimated(
-                refit(target.fitter, solution.theta, sample, weights), sample, n, standardised
-            )
+            estimated, _ = target.estimated(refit(target.fitter, solution, sample, weights), sample, n, standardised)
             assert estimated.estimates is not None and estimated.errors is not None
             margin = _z(cells) * estimated.errors[:, 0]
             return estimated._replace(

@@ -1,5 +1,7 @@
 """The three tests of an effect: how strong each is in a population, and whether it rejects in a sample."""
 
+from functools import cached_property
+
 import numpy as np
 from scipy import special
 
@@ -11,8 +13,9 @@ from ..sem.structure import Moments
 from ..stats import Array
 from ..stats.joint import MOST_FACTORS, JointTest
 from ..stats.power import ChiSquareTest
+from . import fitted
 from .base import Values
-from .experiments import Replications
+from .experiments import Replications, second_attempts
 from .target import Target
 
 
@@ -50,25 +53,46 @@ class LikelihoodRatio(EffectTest):
         super().__init__(target)
         table, weights = target.fitter.table, target.fitter.weights
         self._without = [Fitter(table, weights, [vanishes]) for vanishes in target.effect.ways_to_vanish]
+        self._corners = [Fitter(table, weights, [vanishes]) for vanishes in target.effect.corners]
 
     def strength(self, fit: Fit, moments: Moments, thorough: bool = True) -> Values:
-        def lowest(fitter: Fitter) -> Array:
-            tried = [fitter.step_onto_constraints(fit), fit.theta, *starts.scattered(fitter.table, fit.theta, 2)]
-            return fitter.best_fit(moments, tried if thorough else tried[:2]).discrepancy
-
-        return {"discrepancy": np.fmin.reduce([lowest(fitter) for fitter in self._without]) - fit.discrepancy}
+        restricted = [self._restricted(fitter, fit, moments, thorough).discrepancy for fitter in self._without]
+        return {"discrepancy": np.fmin.reduce(restricted) - fit.discrepancy}
 
     def statistic(
         self, fit: Fit, sample: Moments, estimated: Replications, covariance: Array, n: int, weights: Array
     ) -> Array:
-        def lowest(fitter: Fitter) -> Array:
-            discrepancy = fitter.fit(sample, fitter.step_onto_constraints(fit)).discrepancy
-            if (failed := np.isnan(discrepancy) & fit.converged).any():
-                discrepancy[failed] = fitter.fit(sample.take(failed), fit.theta[failed]).discrepancy
-            return discrepancy
+        converged, statistic = np.flatnonzero(fit.converged), np.full(len(fit.theta), np.nan)
+        fit, sample = fit.take(converged), sample.take(converged)
 
-        restricted = np.fmin.reduce([lowest(fitter.reweighted(weights)) for fitter in self._without])
-        return (n - len(weights)) * (restricted - fit.discrepancy)
+        def lowest(fitter: Fitter, solution: Fit) -> Array:
+            if self._corners:
+                found = fitter.best_fit(sample, self._starts(fitter, fit), 1e-10)
+            else:
+                found = fitter.fit_near(sample, fitter.step_onto_constraints(fit), solution)
+            found = fitter.retried(found, sample, lambda failed: [np.repeat(solution.theta, len(failed), axis=0)])
+            return second_attempts(fitter, found, sample).discrepancy
+
+        if len(converged):
+            pairs = zip(self._without, self._solutions, strict=True)
+            restricted = np.fmin.reduce([lowest(fitter.reweighted(weights), solution) for fitter, solution in pairs])
+            statistic[converged] = (n - len(weights)) * (restricted - fit.discrepancy)
+        return statistic
+
+    @cached_property
+    def _solutions(self) -> list[Fit]:
+        """The restricted models' fits to the planned population."""
+        fit, moments = fitted.fit_to(self.target.fitter, fitted.planned_truth(self.target.cells))
+        return [self._restricted(fitter, fit, moments, thorough=True) for fitter in self._without]
+
+    def _starts(self, fitter: Fitter, fit: Fit) -> list[Array]:
+        return [other.step_onto_constraints(fit) for other in (fitter, *self._corners)]
+
+    def _restricted(self, fitter: Fitter, fit: Fit, moments: Moments, thorough: bool) -> Fit:
+        tried = self._starts(fitter, fit)
+        if thorough:
+            return fitter.lowest_fit(moments, [*tried, fit.theta, *starts.scattered(fitter.table, fit.theta, 2)])
+        return fitter.retried(fitter.best_fit(moments, tried), moments, lambda failed: [fit.theta[failed]])
 
 
 class Joint(EffectTest):
@@ -79,9 +103,10 @@ class Joint(EffectTest):
         covariance = self.target.fitter.covariance(fit, gradients)
         sd = np.sqrt(diagonal(covariance))
         effects = values / sd
+        correlations = covariance / sd[:, :, None] / sd[:, None, :]
         return {
             "effects": effects,
-            "correlations": covariance / sd[:, :, None] / sd[:, None, :],
+            "correlations": correlations * (1 - 1e-10) + 1e-10 * np.eye(sd.shape[1]),  # '==' can make one of them 1
             "discrepancy": (effects**2).min(axis=1),
         }
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..sem import starts
 from ..sem.fitting import Fit, Fitter
 from ..sem.structure import Moments
 from ..stats import Array
@@ -33,9 +34,16 @@ class Experiment:
     true_values: dict[str, float] = field(default_factory=dict)  # of the columns of `estimates`; the target is first
 
 
-def refit(fitter: Fitter, theta: Array, sample: Moments, weights: Array) -> Fit:
+def refit(fitter: Fitter, solution: Fit, sample: Moments, weights: Array) -> Fit:
     """Every sample starts at the population's solution."""
-    return fitter.reweighted(weights).fit(sample, np.repeat(theta, len(sample.means), axis=0))
+    fitter = fitter.reweighted(weights)
+    fit = fitter.fit_near(sample, np.repeat(solution.theta, len(sample.means), axis=0), solution)
+    return second_attempts(fitter, fit, sample)
+
+
+def second_attempts(fitter: Fitter, fit: Fit, sample: Moments) -> Fit:
+    """A small sample's minimum may lie beyond a ridge, where only a start from its own moments can reach it."""
+    return fitter.retried(fit, sample, lambda failed: starts.for_samples(fitter.structure, sample.take(failed)))
 
 
 def rejects(test: ChiSquareTest, discrepancy: Array, n: int) -> Array:
@@ -43,22 +51,22 @@ def rejects(test: ChiSquareTest, discrepancy: Array, n: int) -> Array:
     return np.where(test.rejects_above, statistic > critical, statistic < critical)
 
 
-def fit_test(fitter: Fitter, theta: Array, population: Moments, test: ChiSquareTest) -> Experiment:
+def fit_test(fitter: Fitter, solution: Fit, population: Moments, test: ChiSquareTest) -> Experiment:
     def run(sample: Moments, n: int, weights: Array) -> Replications:
-        fit = refit(fitter, theta, sample, weights)
+        fit = refit(fitter, solution, sample, weights)
         return Replications(fit.converged, fitter.improper(fit, sample), rejects(test, fit.discrepancy, n))
 
     return Experiment(population, run)
 
 
 def difference_test(
-    fitters: tuple[Fitter, Fitter], thetas: tuple[Array, Array], population: Moments, test: ChiSquareTest
+    fitters: tuple[Fitter, Fitter], solutions: tuple[Fit, Fit], population: Moments, test: ChiSquareTest
 ) -> Experiment:
     """The pairs are the restricted model's, then the full one's."""
 
     def run(sample: Moments, n: int, weights: Array) -> Replications:
         restricted, full = (
-            refit(fitter, theta, sample, weights) for fitter, theta in zip(fitters, thetas, strict=True)
+            refit(fitter, solution, sample, weights) for fitter, solution in zip(fitters, solutions, strict=True)
         )
         converged = restricted.converged & full.converged
         improper = (fitters[0].improper(restricted, sample) | fitters[1].improper(full, sample)) & converged

@@ -64,7 +64,7 @@ class Misfit(Method):
         fitter, test = fitted.fitter_for(cells), chi_square_test_of(reduction.goal)
         assert test
         fit, moments = fitted.fit_to(fitter, fitted.planned_truth(cells))
-        return experiments.fit_test(fitter, fit.theta, moments, test)
+        return experiments.fit_test(fitter, fit, moments, test)
 
 
 def omitted_terms(cells: Cells, model: Model) -> dict[Key, float]:

@@ -131,7 +131,7 @@ class Nested(Method):
             except ModelError as error:
                 raise mistake(analysis.place_of("simulate"), f"simulate: {error}") from None
             tight, loose = restricted.fit(moments, tight.theta), full.fit(moments, loose.theta)
-        return experiments.difference_test((restricted, full), (tight.theta, loose.theta), moments, test)
+        return experiments.difference_test((restricted, full), (tight, loose), moments, test)
 
 
 def _not_nested(restricted: Model, full: Model, by_population: bool) -> str | None:

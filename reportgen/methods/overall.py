@@ -6,7 +6,7 @@ import numpy as np
 
 from ..errors import mistake
 from ..sem import ModelError
-from ..sem.fitting import Fitter
+from ..sem.fitting import Fit, Fitter
 from ..sem.misfit import with_misfit
 from ..sem.structure import Moments
 from ..stats import Array, indices
@@ -35,7 +35,7 @@ class OverallTest(Method):
         return experiments.fit_test(*misfitting(cells, discrepancy, seed), test)
 
 
-def misfitting(cells: Cells, discrepancy: float, seed: int) -> tuple[Fitter, Array, Moments]:
+def misfitting(cells: Cells, discrepancy: float, seed: int) -> tuple[Fitter, Fit, Moments]:
     """The model's fitter and solution, and a population near the stated one that it misfits by this much."""
     require_structure(cells.analysis, cells.model, "simulate")
     cells = Cells(cells.analysis, cells.model, order_matters=True)
@@ -43,6 +43,6 @@ def misfitting(cells: Cells, discrepancy: float, seed: int) -> tuple[Fitter, Arr
     fit, moments = fitted.fit_to(fitter, truth)
     try:
         fitted.require_usable(truth, fit)
-        return fitter, fit.theta, with_misfit(fitter, fit.theta, moments, discrepancy, seed)
+        return fitter, fit, with_misfit(fitter, fit.theta, moments, discrepancy, seed)
     except ModelError as error:
         raise mistake(cells.analysis.place_of("simulate"), f"simulate: {error}") from None

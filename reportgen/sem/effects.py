@@ -22,7 +22,7 @@ class Effect:
         if not self.defined and name not in labels:
             labels = {name: _named_by_variables(table, name)}
         self.function = LabelFunctions(table, [label(name)], labels)
-        factors = product_factors(table, name) if self.defined else []
+        self._factor_labels = factors = product_factors(table, name) if self.defined else []
         self.factors = LabelFunctions(table, [label(factor) for factor in factors]) if len(factors) > 1 else None
 
     @property
@@ -33,9 +33,15 @@ class Effect:
     @property
     def ways_to_vanish(self) -> Sequence[Functions]:
         """Constraints, any one of which makes the effect 0."""
-        if self.factors:
-            return [LabelFunctions(self.table, [label(name)]) for name in self.factors.inputs]
-        return [self.function]
+        return [LabelFunctions(self.table, [label(name)]) for name in self._factor_labels] or [self.function]
+
+    @property
+    def corners(self) -> Sequence[Functions]:
+        """Each parameter at 0, for a function such as a·b − c·d: it vanishes on a surface with several branches."""
+        if self._factor_labels or self.function.is_linear:
+            return []
+        free = [name for name, rows in self.function.inputs.items() if rows[0].position is not None]
+        return [LabelFunctions(self.table, [label(name)]) for name in free]
 
     def standardised(self, structure: Structure, theta: Array, sample: Moments) -> tuple[Array, Array]:
         """Values and gradients, shaped as `function` gives them, in lavaan's fully standardised solution."""
@@ -96,6 +102,6 @@ def _standardise(structure: Structure, parameter: Parameter, theta: Array, impli
         if parameter.position is None
         else theta[:, parameter.position]
     )
-    factor = np.prod([variance**power for (variance, _), power in scalings], axis=0)
+    factor = np.prod([np.abs(variance) ** power for (variance, _), power in scalings], axis=0)
     log_slope = sum(power * gradient / variance[:, None] for (variance, gradient), power in scalings)
     return raw * factor, factor[:, None] * ((np.arange(free) == parameter.position) + raw[:, None] * log_slope)

@@ -1,6 +1,6 @@
-"""Maximum likelihood for a stack of samples at once, by Fisher scoring with step halving."""
+"""Maximum likelihood for a stack of samples at once, by Fisher scoring and then Newton steps, with step halving."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from copy import copy
 from typing import NamedTuple
 
@@ -9,11 +9,13 @@ import numpy as np
 from ..stats import Array
 from .functions import Functions, LabelFunctions, satisfy
 from .stacks import chunks, diagonal, log_determinant, or_nan, transpose
-from .structure import Moments, Structure, sample_constant
+from .structure import Derivatives, Moments, Structure, sample_constant
 from .table import Table
 
 _MOST_STEPS = 250
-_SCORING_STEPS = 15  # scoring is slow far from a perfect fit, so the few fits left after this take Newton steps
+_SCORING_STEPS = 3  # scoring is the safer at first, but closes in slowly where the fit is not perfect
+_QUICK_STEPS = 20
+_RUNAWAY = 1e10  # a parameter's squared distance from its start, in units of its present precision
 _RIDGE = 1e-11  # lets a fit go on through points at which the model is not identified
 
 
@@ -57,18 +59,38 @@ class Fitter:
             ]
         return Fit(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
 
+    def fit_near(self, sample: Moments, start: Array, solution: Fit) -> Fit:
+        """As `fit`, but faster for many samples of the one population whose `solution` is given."""
+        with np.errstate(all="ignore"):
+            parts = [
+                self._approach(sample.take(part), start[part], solution, 2e-11)
+                for part in chunks(len(start), 6 * len(self.structure.index) ** 2)
+            ]
+        return self.fit(sample, np.concatenate(parts))
+
     def best_fit(self, sample: Moments, starts: Sequence[Array], tolerance: float = 1e-14) -> Fit:
         """The lowest minimum reached from several starts. The others are tried only if the first is not perfect."""
         best = self.fit(sample, starts[0], tolerance)
         which = np.flatnonzero(~(best.discrepancy < 1e-11))
-        if len(which) and len(starts) > 1:
-            rows = np.tile(which, len(starts) - 1)
-            others = self.fit(sample.take(rows), np.concatenate([start[which] for start in starts[1:]]), tolerance)
-            for attempt in np.arange(len(rows)).reshape(-1, len(which)):
+        self._improve(best, sample, which, [start[which] for start in starts[1:]], tolerance)
+        return best
+
+    def lowest_fit(self, sample: Moments, starts: Sequence[Array]) -> Fit:
+        return self.best_fit(sample, starts)
+
+    def retried(self, fit: Fit, sample: Moments, starts_for: Callable[[Array], Sequence[Array]]) -> Fit:
+        """Fits the samples that failed again, from the starts given for their positions."""
+        if len(failed := np.flatnonzero(~fit.converged)):
+            self._improve(fit, sample, failed, starts_for(failed), 1e-10)
+        return fit
+
+    def _improve(self, best: Fit, sample: Moments, which: Array, starts: Sequence[Array], tolerance: float) -> None:
+        if len(which) and starts:
+            others = self.fit(sample.take(np.tile(which, len(starts))), np.concatenate(starts), tolerance)
+            for attempt in np.arange(len(others.theta)).reshape(-1, len(which)):
                 better = others.discrepancy[attempt] < np.nan_to_num(best.discrepancy[which], nan=np.inf) - 1e-10
                 for kept, found in zip(best, others, strict=True):
                     kept[which[better]] = found[attempt[better]]
-        return best
 
     def step_onto_constraints(self, fit: Fit) -> Array:
         """A start for this fitter from a less constrained fit: the least costly move that meets the constraints."""
@@ -92,6 +114,34 @@ class Fitter:
                 improper |= np.isnan(log_determinant(residuals))
         return improper & fit.converged
 
+    def _approach(self, sample: Moments, start: Array, solution: Fit, tolerance: float) -> Array:
+        """Quasi-Newton steps, which need only gradients: all samples share the solution's information to begin with."""
+        first_guess = self.covariance(solution, np.eye(start.shape[1])[None])[0] / 2
+        reached, which, theta = start.copy(), np.arange(len(start)), start
+        value, gradient, *_ = self.structure.derivatives(theta, sample, self.weights, "gradient")
+        history: list[tuple[Array, Array, Array]] = []
+        length = np.ones((len(start), 1))
+        for _ in range(_QUICK_STEPS):
+            step = -_times_inverse(gradient, first_guess, history)
+            going = (-_dot(step, gradient) > tolerance)[:, 0]
+            if not going.any():
+                break
+            if not going.all():
+                which, theta, value, gradient, step, length = (
+                    array[going] for array in (which, theta, value, gradient, step, length)
+                )
+                sample, history = sample.take(going), [(s[going], y[going], size[going]) for s, y, size in history]
+            step *= length
+            new_value, new_gradient, *_ = self.structure.derivatives(theta + step, sample, self.weights, "gradient")
+            better = (new_value <= value + 1e-13)[:, None]
+            step, change = np.where(better, step, 0), np.where(better, new_gradient - gradient, 0)
+            bend = _dot(step, change)
+            history.append((step, change, np.where(bend > 0, 1 / bend, 0)))
+            theta, gradient, value = theta + step, gradient + change, np.where(better[:, 0], new_value, value)
+            length = np.where(better, 1, length / 3)
+            reached[which] = theta
+        return reached
+
     def _fit(self, sample: Moments, start: Array, tolerance: float) -> Fit:
         stack, free = start.shape
         result = Fit(np.full((stack, free), np.nan), np.full(stack, np.nan), np.full((stack, free, free), np.nan))
@@ -100,21 +150,24 @@ class Fitter:
         halvings = np.zeros(stack, dtype=int)
         for iteration in range(_MOST_STEPS):
             trial = satisfy(self.constraints, theta + step) if self._constraints else theta + step
-            value, gradient, information = self.structure.derivatives(trial, sample, self.weights)
-            better = np.isfinite(value) & (value <= lowest + 1e-13)
-            curvature = (
-                information if iteration < _SCORING_STEPS else self._hessian(trial, sample, gradient, information)
-            )
-            new_step = _solve(curvature, -gradient[:, :, None], self.constraints(trial)[1])[:, :, 0]
-            promised = np.abs((new_step[:, None, :] @ curvature @ new_step[:, :, None])[:, 0, 0])
+            scoring = iteration < _SCORING_STEPS
+            found = self.structure.derivatives(trial, sample, self.weights, "information" if scoring else "hessian")
+            value, jacobian, precision = found.discrepancy, self.constraints(trial)[1], diagonal(found.information)
+            better = np.isfinite(value) & (value <= lowest + 1e-13 + tolerance)
+            curvature = found.information if scoring else self._curvature(trial, found, jacobian)
+            new_step = _solve(curvature, -found.gradient[:, :, None], jacobian)[:, :, 0]
+            promised = np.abs(_dot(new_step, (curvature @ new_step[:, :, None])[:, :, 0]))[:, 0]
             theta[better], lowest[better] = trial[better], value[better]
             step = np.where(better[:, None], new_step, step / 2)
             halvings = np.where(better, 0, halvings + 1)
-            done = better & (promised < tolerance)
+            # On the way to infinity the discrepancy levels off too, but the steps stay long.
+            done = better & (promised < tolerance) & ((new_step**2 * precision).sum(axis=1) < 1e-4)
             finished = which[done]
-            result.theta[finished], result.information[finished] = trial[done], information[done]
+            result.theta[finished], result.information[finished] = trial[done], found.information[done]
             result.discrepancy[finished] = np.maximum(0, value[done] - constant[finished])
             going = ~done & np.isfinite(lowest) & (halvings < 25) & np.isfinite(step).all(axis=1)
+            if iteration > 20:
+                going &= ~(better & ((theta - start[which]) ** 2 * precision > _RUNAWAY).any(axis=1))
             if not going.any():
                 break
             if not going.all():
@@ -124,25 +177,41 @@ class Fitter:
                 sample = sample.take(going)
         return result
 
-    def _hessian(self, theta: Array, sample: Moments, gradient: Array, information: Array) -> Array:
-        """The observed Hessian, by differences of the gradient, where it is positive definite; else the expected."""
-        stack, free = theta.shape
-        sizes = 1e-6 / np.sqrt(diagonal(information) + 1e-12)
-        moved = (theta[:, None, :] + sizes[:, :, None] * np.eye(free)).reshape(-1, free)
-        rows = np.repeat(np.arange(stack), free)
-        gradients = np.concatenate(
-            [
-                self.structure.derivatives(
-                    moved[part], sample.take(rows[part]), self.weights, with_information=False
-                ).gradient
-                for part in chunks(len(moved), len(self.structure.index) ** 2)
-            ]
-        )
-        hessian = (gradients.reshape(stack, free, free) - gradient[:, None, :]) / sizes[:, :, None]
-        hessian = (hessian + transpose(hessian)) / 2
-        jacobian = self.constraints(theta)[1]
-        stiffened = hessian + 1e4 * transpose(jacobian) @ jacobian  # only directions along the constraints matter
-        return np.where(np.isfinite(log_determinant(stiffened))[:, None, None], hessian, information)
+    def _curvature(self, theta: Array, found: Derivatives, jacobian: Array) -> Array:
+        """The Hessian along the constraints where it is positive definite; else the expected one."""
+        hessian = stiffened = found.hessian
+        if self._constraints:
+            sd = 1 / np.sqrt(diagonal(found.information) + 1e-12)
+            scaled = jacobian * sd[:, None]
+            lengths = np.linalg.norm(scaled, axis=2, keepdims=True) + 1e-100
+            normals = scaled / lengths
+            overlap = normals @ transpose(normals) + 1e-12 * np.eye(jacobian.shape[1])
+            multipliers = -or_nan(np.linalg.solve, overlap, normals @ (found.gradient * sd)[:, :, None]) / lengths
+            bends = np.zeros_like(hessian)
+            for column in np.flatnonzero(jacobian.any(axis=(0, 1))):
+                nudged = theta.copy()
+                nudged[:, column] += 1e-6 * sd[:, column]
+                turn = (self.constraints(nudged)[1] - jacobian) / (1e-6 * sd[:, column, None, None])
+                bends[:, column] = (multipliers * turn).sum(axis=1)
+            hessian = hessian + (bends + transpose(bends)) / 2
+            stiffened = hessian + 1e4 * transpose(jacobian / lengths) @ (jacobian / lengths)
+        return np.where(np.isfinite(log_determinant(stiffened))[:, None, None], hessian, found.information)
+
+
+def _dot(left: Array, right: Array) -> Array:
+    return np.einsum("ri,ri->r", left, right)[:, None]
+
+
+def _times_inverse(vectors: Array, first_guess: Array, history: list[tuple[Array, Array, Array]]) -> Array:
+    """Multiplies by BFGS's inverse Hessian. `history` has each step, the gradient's change, and 1 / their product."""
+    shares = []
+    for step, change, size in reversed(history):
+        shares.append(size * _dot(step, vectors))
+        vectors = vectors - shares[-1] * change
+    vectors = (vectors[:, None] @ first_guess)[:, 0]  # row by row, so that rounding does not depend on the stack
+    for step, change, size in history:
+        vectors += (shares.pop() - size * _dot(change, vectors)) * step
+    return vectors
 
 
 def _solve(matrix: Array, right: Array, jacobian: Array, targets: Array | None = None) -> Array:

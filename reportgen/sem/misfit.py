@@ -29,7 +29,7 @@ def with_misfit(fitter: Fitter, theta: Array, population: Moments, discrepancy: 
 
     def excess(size: Array, _: Array) -> Array:
         moments = disturbed(size)
-        value = structure.derivatives(theta, moments, fitter.weights, with_information=False).discrepancy
+        value = structure.derivatives(theta, moments, fitter.weights, "gradient").discrepancy
         return (value - sample_constant(moments, fitter.weights)) / discrepancy - 1
 
     trial = np.array([1e-3])
@@ -93,7 +93,7 @@ def _invisible_error(fitter: Fitter, theta: Array, exact: Moments, random: np.ra
     error = Moments(roots @ (noise + transpose(noise)) @ transpose(roots) / 2, shift)
     outer = shift[..., :, None] * shift[..., None, :]
     noisy = Moments(exact.covariances + error.covariances - outer, exact.means + shift)
-    _, gradient, information = structure.derivatives(theta, noisy, fitter.weights)
+    _, gradient, information, _ = structure.derivatives(theta, noisy, fitter.weights)
     fit = fitter.fit(exact, theta)._replace(information=information)
     step = -fitter.covariance(fit, np.eye(fitter.table.free)[None])[0] @ gradient[0] / 2
     ahead, behind = (structure.moments(theta + size * step, exact) for size in (1e-6, -1e-6))

@@ -19,6 +19,10 @@ def for_population(structure: Structure, truth: Truth, sample: Moments) -> list[
     return starts
 
 
+def for_samples(structure: Structure, sample: Moments) -> list[Array]:
+    return [from_moments(structure, sample)]
+
+
 def scattered(table: Table, theta: Array, count: int) -> list[Array]:
     """Copies with larger variances and the other parameters shaken, in the same way on every run."""
     random = np.random.default_rng(1996)

@@ -5,7 +5,7 @@ C = B S B′ and the means B m. The derivative of C by any one parameter is u v�
 a column of B or C. Gradients and information are therefore picked out of small products of those columns.
 """
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -35,6 +35,11 @@ class Derivatives(NamedTuple):
     discrepancy: Array  # without the sample's own constant, ln|S| + p
     gradient: Array
     information: Array  # the expected Hessian of the discrepancy, which is twice the information in one case
+    hessian: Array
+
+
+Depth = Literal["gradient", "information", "hessian"]
+"""The last of the derivatives to work out. Those after it are left empty."""
 
 
 class Layout:
@@ -78,7 +83,7 @@ class Layout:
         self._free = free
 
     def filled(self, matrix: str, theta: Array) -> Array:
-        values = np.tile(self.fixed[matrix], (len(theta), 1))
+        values = np.repeat(self.fixed[matrix][None], len(theta), axis=0)
         cells, positions = self.places[matrix]
         values[:, cells] = theta[:, positions]
         return values
@@ -99,11 +104,37 @@ class Layout:
 
     def pair_products(self, gram: Array) -> Array:
         """½ tr(W Σⱼ W Σₖ) for every pair of parameters, from `gram`, the columns' products under W."""
-        by_u, by_v = gram[:, self.u] * self.scale[:, None], gram[:, self.v]
-        products = by_u[:, :, self.u] * by_v[:, :, self.v]
-        products += by_u[:, :, self.v] * by_v[:, :, self.u]
-        products *= self.scale
-        return products
+        gram = gram.transpose(1, 2, 0)  # with the stack last, picking an element copies one run of memory
+        by_u, by_v = np.take(gram, self.u, axis=0), np.take(gram, self.v, axis=0)
+        by_u *= self.scale[:, None, None]
+        products = np.take(by_u, self.u, axis=1)
+        products *= np.take(by_v, self.v, axis=1)
+        crossed = np.take(by_u, self.v, axis=1)
+        crossed *= np.take(by_v, self.u, axis=1)
+        products += crossed
+        products *= self.scale[:, None]
+        return products.transpose(2, 0, 1)
+
+    def covariance_curvature(self, columns: Array, misfit_gram: Array) -> Array:
+        """Z, where tr(R Σⱼₖ) = 2 (Z + Z′). Only paths bend the moments, so the other rows are 0."""
+        paths = np.flatnonzero(self.source >= 0)
+        reach, misfit = columns[:, self.source[paths]], misfit_gram[:, self.u[paths]]
+        once = np.where(self.source >= 0, 0.5, 1)
+        bends = np.zeros((len(columns), len(self.u), len(self.u)))
+        bends[:, paths] = self.scale * (
+            misfit[:, :, self.v] * reach[:, :, self.u] + once * misfit[:, :, self.u] * reach[:, :, self.v]
+        )
+        return bends
+
+    def mean_curvature(self, columns: Array, gram: Array, pull: Array, slopes: Array) -> Array:
+        """What the means' misfit adds to that Z. `pull` is the columns' products with it under W."""
+        pull_u, pull_v = pull[:, self.u, None], pull[:, self.v, None]
+        through_covariances = self.scale[:, None] * (pull_u * gram[:, self.v] + pull_v * gram[:, self.u])
+        through_paths = (self.source >= 0)[:, None] * pull_u * columns[:, self.source]
+        return (through_covariances - through_paths)[:, :, self.u] * slopes[:, None, :]
+
+    def collect_pairs(self, values: Array) -> Array:
+        return self.collect(self.collect(values), axis=1)
 
 
 class Structure:
@@ -153,39 +184,38 @@ class Structure:
         means = np.stack([group.means[:, :p] for group in groups], axis=1) if self.table.has_means else sample.means
         return Moments(np.stack([group.covariances[:, :p, :p] for group in groups], axis=1), means)
 
-    def derivatives(self, theta: Array, sample: Moments, weights: Array, with_information: bool = True) -> Derivatives:
-        parts = [
-            self._group_derivatives(theta, group, sample, weight, with_information)
-            for group, weight in enumerate(weights)
-        ]
+    def derivatives(self, theta: Array, sample: Moments, weights: Array, depth: Depth = "information") -> Derivatives:
+        parts = [self._group_derivatives(theta, group, sample, weight, depth) for group, weight in enumerate(weights)]
         return Derivatives(*(sum(values[1:], values[0]) for values in zip(*parts, strict=True)))
 
-    def _group_derivatives(
-        self, theta: Array, group: int, sample: Moments, weight: float, with_information: bool
-    ) -> Derivatives:
-        layout, p = self.layouts[group], self.observed
+    def _group_derivatives(self, theta: Array, group: int, sample: Moments, weight: float, depth: Depth) -> Derivatives:
+        layout, p, has_means = self.layouts[group], self.observed, self.table.has_means
         implied = self.implied(theta, group, sample)
         sigma, columns = implied.covariances[:, :p, :p], implied.columns[:, :p]
         inverse, determinant = inverse_and_log_determinant(sigma)
         spread = sample.covariances[:, group]
-        if self.table.has_means:
+        weighted = inverse @ columns
+        if has_means:
             gap = sample.means[:, group] - implied.means[:, :p]
             spread = spread + gap[:, :, None] * gap[:, None, :]
+            slopes, pull = layout.mean_slopes(implied.means), (gap[:, None, :] @ weighted)[:, 0]
         discrepancy = determinant + np.einsum("rij,rij->r", inverse, spread)
-        weighted = inverse @ columns
-        gradient = (transpose(weighted) @ ((sigma - spread) @ weighted))[:, layout.u, layout.v] * layout.scale
-        if self.table.has_means:
-            slopes = layout.mean_slopes(implied.means)
-            gradient -= (gap[:, None, :] @ weighted)[:, 0, layout.u] * slopes
-        information = np.empty(0)
-        if with_information:
+        misfit_gram = transpose(weighted) @ ((sigma - spread) @ weighted)  # under R = W (Σ − S) W
+        gradient = misfit_gram[:, layout.u, layout.v] * layout.scale
+        if has_means:
+            gradient -= pull[:, layout.u] * slopes
+        information = hessian = np.empty(0)
+        if depth != "gradient":
             gram = transpose(columns) @ weighted
-            information = layout.pair_products(gram)
-            if self.table.has_means:
-                information += gram[:, layout.u[:, None], layout.u] * slopes[:, :, None] * slopes[:, None, :]
-            information *= 2 * weight
-            information = layout.collect(layout.collect(information), axis=1)
-        return Derivatives(weight * discrepancy, layout.collect(2 * weight * gradient), information)
+            of_means = gram[:, layout.u[:, None], layout.u] * slopes[:, :, None] * slopes[:, None] if has_means else 0
+            information = layout.collect_pairs(2 * weight * (layout.pair_products(gram) + of_means))
+        if depth == "hessian":
+            bends = layout.covariance_curvature(implied.columns, misfit_gram)
+            if has_means:
+                bends += layout.mean_curvature(implied.columns, gram, pull, slopes)
+            straight = layout.pair_products(gram - misfit_gram) - layout.pair_products(misfit_gram) + of_means
+            hessian = layout.collect_pairs(2 * weight * (straight + bends + transpose(bends)))
+        return Derivatives(weight * discrepancy, layout.collect(2 * weight * gradient), information, hessian)
 
 
 def sample_constant(sample: Moments, weights: Array) -> Array:
