@@ -89,7 +89,12 @@ def _effect(effect: Effect, names: Names) -> Record:
     labelled = effect.defined or (effect.name in effect.table.labels and "~" not in effect.name)
     name = names.label(effect.name) if labelled else " ".join(names.key(effect.parameters[0].key)).strip()
     factors = effect.factors.inputs if effect.factors else ()
-    return {"name": string(name), "factors": vector(string(names.label(each)) for each in factors) if factors else None}
+    inputs = effect.function.inputs if effect.defined else ()
+    return {
+        "name": string(name),
+        "factors": [string(names.label(label)) for label in factors],
+        "inputs": [string(names.label(label)) for label in inputs],
+    }
 
 
 class _Objects:

@@ -6,7 +6,7 @@
 {% if test == "joint" %}
 {% set uses.joint = true %}
 # The joint test of {{ effect.name }}: each parameter in the product must be significant.
-free <- parTable(fit)$free[rows_of(fit, {{ effect.factors }})]
+free <- parTable(fit)$free[rows_of(fit, {{ r.vector(effect.factors) }})]
 covariance <- vcov(fit)[free, free] * cases_of(fit)
 unit_z <- coef(fit)[free] / sqrt(diag(covariance))
 power_at <- function(N) all_significant(unit_z * sqrt(N - G), cov2cor(covariance), alpha)
@@ -14,8 +14,10 @@ power_at <- function(N) all_significant(unit_z * sqrt(N - G), cov2cor(covariance
 {% else %}
 {% if test == "lrt" %}
 {% set uses.lrt = true %}
-# The likelihood-ratio test{{ ": a product is 0 as soon as one of its parameters is" if effect.factors else "" }}.
-effect_F <- F_at_zero({{ effect.factors or effect.name }}, fit, {{ analysis.lavaan.model.name }}, {{ analysis.population.name }}, allocation) - F_of(fit)
+# The likelihood-ratio test.
+{% set by_fixing = effect.factors or (effect.inputs and [effect.name] + effect.inputs) %}
+null_F <- F_at_zero({{ effect.name }}, fit, {{ analysis.lavaan.model.name }}, {{ analysis.population.name }}, allocation{{ ", by_fixing = " ~ r.vector(by_fixing) if by_fixing else "" }})
+effect_F <- null_F - F_of(fit)
 {% else %}
 # The Wald test.
 effect <- parTable(fit)[rows_of(fit, {{ effect.name }}), ]

@@ -10,12 +10,12 @@ N <- max(
 {% if minimum_n %}
   ceiling({{ minimum_n }} / sum(allocation)) * sum(allocation),  # the study's own minimum
 {% endif %}
-{% set models = namespace(distinct=[]) %}
+{% set floors %}
 {% for model in primary | map(attribute="model") %}
-{% set floor = "fewest_cases(variables = " ~ model.variables ~ ", allocation = " ~ r.vector(model.allocation) ~ ")" %}
-{% set models.distinct = models.distinct + [floor] %}
+  fewest_cases(variables = {{ model.variables }}, allocation = {{ r.vector(model.allocation) }})
 {% endfor %}
-  {{ models.distinct | unique | join(",\n  ") }}
+{% endset %}
+{{ floors.splitlines() | unique | join(",\n") }}
 )
 check_count("recommended N", N, {{ recommendation.n_required }})
 {% if recommendation.decided_by == "variables" %}

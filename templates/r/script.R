@@ -13,10 +13,12 @@ heading({{ analysis.heading }})
 # Recomputes the analytic results of a sample-size report from the study's assumptions.
 # Written by reportgen {{ version }}. Run it with Rscript, or source() it.
 # It needs {{ "R and the lavaan package" if uses.lavaan else "only base R" }}, prints a line for each check, and stops at the first mismatch.
-# Sensitivity tables and simulations are not repeated.
+# Sensitivity tables and simulations are not repeated. A model's df is taken from the report
+# {{ "unless lavaan fits that model here" if uses.lavaan else "and is not counted again" }}.
 #
 # The functions come first; the study's own numbers start at "The study".
 # N is the total analysable sample, G the number of groups, and F the maximum likelihood discrepancy.
+# `allocation` holds the groups' relative sizes, and `ncp` is a noncentrality parameter.
 
 # ---- Functions ----
 

@@ -3,7 +3,7 @@ note <- function(text) cat("  note  ", text, "\n", sep = "")
 
 check <- function(holds, ...) {
   line <- sprintf(...)
-  if (!isTRUE(holds)) stop("MISMATCH: ", line, call. = FALSE)
+  if (!isTRUE(holds)) stop("MISMATCH in the check that reads: ", line, call. = FALSE)
   cat("  ok    ", line, "\n", sep = "")
 }
 

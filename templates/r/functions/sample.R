@@ -1,14 +1,14 @@
 # The target must be met at N, and missed at the next smaller total that splits into the groups.
-# The tolerance is a share of N. It keeps rounding error from deciding a tie.
-check_smallest <- function(N, allocation, what, at, at_least = -Inf, at_most = Inf, tolerance = 1e-8) {
+check_smallest <- function(N, allocation, what, at, at_least = -Inf, at_most = Inf, tolerance = 1e-6) {
+  slack <- tolerance / 100  # a share of N, so that rounding error does not decide a tie
   meets <- function(value) value >= at_least && value <= at_most
   target <- if (is.finite(at_least)) at_least else at_most
   line <- "N = %.0f %s the target: %s %.7g against %g"
   fewer <- N - sum(allocation)
   if (length(allocation) > 1) check(N %% sum(allocation) == 0, "N = %.0f splits into whole groups", N)
-  check(meets(at(N * (1 + tolerance))), line, N, "meets", what, at(N), target)
+  check(meets(at(N * (1 + slack))), line, N, "meets", what, at(N), target)
   if (fewer <= length(allocation)) return(note("No smaller sample is possible."))
-  check(!meets(at(fewer * (1 - tolerance))), line, fewer, "misses", what, at(fewer), target)
+  check(!meets(at(fewer * (1 - slack))), line, fewer, "misses", what, at(fewer), target)
 }
 
 # Each group's size / (1 - dropout), rounded up. Whole numbers keep it exact.
