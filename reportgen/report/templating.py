@@ -72,6 +72,15 @@ def _series(items: Iterable[Any], last: str = "and") -> Markup:
     return Markup(", ").join(others) + f" {last} " + final if others else final
 
 
+def _markdown(text: str, lead: str | None = None) -> Markup:
+    """`lead` is a run-in heading for the first paragraph."""
+    html = prose.to_html(text)
+    if not lead:
+        return html
+    opening = Markup("<p><em>{}</em> ").format(lead)
+    return opening + html[3:] if html.startswith("<p>") else opening + Markup("</p>") + html
+
+
 def _first_letter(change: Callable[[str], str]) -> Callable[[str], str]:
     return lambda text: change(text.strip()[:1]) + text.strip()[1:]
 
@@ -92,7 +101,7 @@ def _environment(own: Path | None, html: bool) -> jinja2.Environment:
         keep_trailing_newline=not html,
     )
     sandbox.filters |= numbers.FILTERS | {
-        "markdown": prose.to_html,
+        "markdown": _markdown,
         "series": _series,
         "upper_first": _first_letter(str.upper),
         "lower_first": _first_letter(str.lower),

@@ -1,0 +1,46 @@
+"""Results → one HTML tree, from which every format is written."""
+
+from dataclasses import dataclass
+
+import lxml.html
+from lxml.html import HtmlElement
+
+from ..planning.results import Results
+from . import citations, finishing, templating
+from .assets import Assets
+from .figures import Plots
+from .look import Look, look_of
+from .views import study_view
+
+
+@dataclass(frozen=True)
+class Document:
+    root: HtmlElement
+    plots: Plots
+    look: Look
+    notices: list[str]
+
+
+def compose(results: Results, layout: str, with_figures: bool = True) -> Document:
+    shown = results.spec.presentation
+    look = look_of(layout, shown.paper)
+    plots, assets = Plots(look), Assets(shown.templates, shown.folder)
+    with templating.blaming(shown.templates):
+        environment = templating.environment(shown.templates)
+        study = study_view(results, plots, lambda name: environment.get_template(f"methods/{name}.html").module)
+        page = {"layout": layout, "paper": look.paper, "margin": look.margin, "with_figures": with_figures}
+        text = environment.get_template("report.html").render(
+            study=study, page=page, logo=assets.logo(), stylesheet=assets.stylesheet
+        )
+        root = lxml.html.document_fromstring(
+            text, lxml.html.HTMLParser(huge_tree=True, remove_comments=True), ensure_head_body=True
+        )
+    urls = shown.layout != "nih"
+    assets.embed(root)
+    finishing.number_captions(root)
+    finishing.spell_out_acronyms(root)
+    citations.resolve(root, shown.references, shown.citation_style, shown.links and urls, urls)
+    if not (shown.links and urls):
+        finishing.remove_links(root, keep_addresses=urls)
+    finishing.collapse_spaces(root)
+    return Document(root, plots, look, assets.notices)

@@ -1,0 +1,128 @@
+"""The style that every figure shares, and saving one with the same bytes each time."""
+
+import io
+import logging
+import re
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import lru_cache
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from .. import numbers
+from ..look import Look
+
+# Okabe and Ito's colours. Lines also differ in dash or marker, so that they can be told apart in greyscale.
+BLUE, ORANGE, GREEN, PURPLE, SKY = "#0072B2", "#D55E00", "#007A5A", "#A3528A", "#56B4E9"
+INK, GREY, PALE = "#1a1a1a", "#666666", "#d9d9d9"
+HALO = {"facecolor": "white", "edgecolor": "none", "pad": 0.8}
+
+_NO_STAMPS: dict[str, dict[str, None]] = {
+    "svg": dict.fromkeys(("Creator", "Date", "Format", "Type")),
+    "pdf": dict.fromkeys(("Creator", "Producer", "CreationDate")),
+    "png": {"Software": None},
+}
+_SCREEN_FONTS = {"STIXGeneral": "'Times New Roman', Times, 'Liberation Serif'", "DejaVu Serif": "Georgia"}
+
+
+@lru_cache
+def _settings(look: Look) -> dict[Any, Any]:
+    """Starts from Matplotlib's defaults, so that a user's matplotlibrc changes nothing."""
+    defaults = {name: value for name, value in matplotlib.rcParamsDefault.items() if name != "backend"}
+    return defaults | dict(
+        matplotlib.RcParams(
+            {
+                "font.family": list(look.fonts),
+                "font.size": look.figure_font_size,
+                "text.parse_math": False,
+                "text.color": INK,
+                "text.hinting": "no_hinting",
+                "axes.linewidth": 0.6,
+                "axes.edgecolor": GREY,
+                "axes.spines.top": False,
+                "axes.spines.right": False,
+                "axes.titley": 1.0,
+                "xtick.major.size": 2.5,
+                "ytick.major.size": 2.5,
+                "xtick.major.width": 0.6,
+                "ytick.major.width": 0.6,
+                "xtick.major.pad": 2.5,
+                "ytick.major.pad": 2,
+                "lines.linewidth": 1.4,
+                "lines.markersize": 4.5,
+                "hatch.linewidth": 0.5,
+                "legend.frameon": False,
+                "svg.fonttype": "none",
+                "svg.hashsalt": "reportgen",
+                "pdf.fonttype": 42,
+            }
+        )
+    )
+
+
+@contextmanager
+def styled(look: Look) -> Iterator[None]:
+    logging.getLogger("fontTools").setLevel(logging.ERROR)
+    with matplotlib.rc_context(), warnings.catch_warnings():
+        dict.update(matplotlib.rcParams, _settings(look))  # validating 300 settings again would take longer than a plot
+        warnings.filterwarnings(
+            "ignore", "Glyph .* missing|Matplotlib currently does not support"
+        )  # reported once, for the whole document
+        yield
+
+
+def save(figure: Figure, kind: str, look: Look) -> bytes:
+    file = io.BytesIO()
+    with styled(look):
+        figure.savefig(file, format=kind, dpi=300, metadata=_NO_STAMPS[kind])
+    if kind != "svg":
+        return file.getvalue()
+    first, *others = look.fonts
+    stack = f"font-family: '{first}', {_SCREEN_FONTS[first]}, " + "".join(f"'{font}', " for font in others) + "serif"
+    return re.sub(
+        r'(<text [^>]*?)font-family: [^;"]*', lambda match: match[1] + stack, file.getvalue().decode()
+    ).encode()
+
+
+def panel(
+    look: Look, width: float, height: float, left: float, right: float = 1.2, top: float = 0.8
+) -> tuple[Figure, Axes]:
+    """The size is in inches, and the margins in ems. Fixed margins are several times as fast as a layout engine."""
+    em = look.figure_font_size / 72
+    height *= (look.figure_font_size / 9) ** 0.5
+    figure = Figure(figsize=(width, height))
+    bottom = 3.3 * em
+    return figure, figure.add_axes(
+        (left * em / width, bottom / height, 1 - (left + right) * em / width, 1 - (bottom + top * em) / height)
+    )
+
+
+def label_axes(axes: Axes, x: str, y: str | None = None) -> None:
+    """Puts the titles at the figure's edges, which spares Matplotlib from measuring every tick label."""
+    figure, box = axes.figure, axes.get_position()
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_label_coords(0, 0)
+    figure.text((box.x0 + box.x1) / 2, 0.012, x, ha="center", va="bottom")
+    if y:
+        figure.text(0.006, (box.y0 + box.y1) / 2, y, rotation=90, ha="center", va="top", rotation_mode="anchor")
+
+
+def round_values(low: float, high: float, most: int = 5, whole: bool = False) -> list[float]:
+    values = MaxNLocator(most, steps=[1, 2, 5, 10], integer=whole).tick_values(low, high)
+    slack = (high - low) * 1e-9
+    return [round(float(value), 12) for value in values if low - slack <= value <= high + slack]
+
+
+def alike(values: Sequence[float], bounded: bool) -> list[str]:
+    decimals = max(map(numbers.decimals_in, values), default=0)
+    return [numbers.fixed(value, max(decimals, 2 * bounded), bounded) if value else "0" for value in values]
+
+
+def ticks(axis: Axis, values: Sequence[float], labels: Sequence[str] | Callable[[float], str]) -> None:
+    axis.set_ticks(values, [labels(value) for value in values] if callable(labels) else labels)

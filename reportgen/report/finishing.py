@@ -1,0 +1,85 @@
+"""What can only be done once the whole document stands: numbers, first uses, links and spacing."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+from lxml.html import HtmlElement
+
+_NOT_OUR_PROSE = "head h1 h2 h3 pre code caption figcaption thead"
+_OUR_TEXT = "//body//text()[not({})]".format(
+    " or ".join([*(f"ancestor::{tag}" for tag in _NOT_OUR_PROSE.split()), "ancestor::*[contains(@class, 'typed')]"])
+)
+_URL = re.compile(r"\b(?:https?://|www\.)(?:(?:dx\.)?doi\.org/(?P<doi>\S+)|\S*[^\s.,;:)\]\"'])", re.IGNORECASE)
+_BEFORE_RELATION = re.compile(r" ([=<>≤≥]) ")
+
+
+def number_captions(root: HtmlElement) -> None:
+    """Numbers each `.label` among those with the same word, and writes it into the empty links that point at it."""
+    counts: Counter[str] = Counter()
+    labels = {}
+    for label in root.find_class("label"):
+        word = label.text or ""
+        counts[word] += 1
+        label.text = f"{word}\u00a0{counts[word]}"
+        if owner := label.xpath("ancestor::*[@id][1]/@id"):
+            labels[f"#{owner[0]}"] = label.text
+    for link in root.find_class("ref"):
+        link.text = link.text or labels.get(link.get("href"), "")
+
+
+def spell_out_acronyms(root: HtmlElement) -> None:
+    """The templates list them in `#acronyms`. Headings, captions and what the author typed are left as they are."""
+    for glossary in root.xpath("//*[@id='acronyms']"):
+        pending = {entry.text: entry.get("title") for entry in glossary.iter("abbr")}
+        glossary.drop_tree()
+        for text in root.xpath(_OUR_TEXT):
+            changed = str(text)
+            for acronym in [acronym for acronym in pending if acronym in changed]:
+                if match := re.search(rf"(?:\b([Aa]n?)\s+)?\b{re.escape(acronym)}\b", changed):
+                    changed = (
+                        changed[: match.start()]
+                        + _in_full(match, acronym, pending.pop(acronym), text)
+                        + changed[match.end() :]
+                    )
+            if changed != text:
+                setattr(text.getparent(), "text" if text.is_text else "tail", changed)
+
+
+def _in_full(match: re.Match[str], acronym: str, words: str, text: HtmlElement) -> str:
+    if match[1]:
+        return f"{match[1][0]}{'n' * (words[0] in 'aeiou')} {words} ({acronym})"
+    before = match.string[: match.start()].strip()
+    opens_sentence = before.endswith(".") or (not before and text.is_text)
+    return f"{words[0].upper() if opens_sentence else words[0]}{words[1:]} ({acronym})"
+
+
+def remove_links(root: HtmlElement, keep_addresses: bool) -> None:
+    for link in root.xpath("//body//a"):
+        link.tag = "span"
+        link.attrib.pop("href", None)
+    for element, side in () if keep_addresses else _texts(root.body):
+        setattr(
+            element, side, _URL.sub(lambda url: f"doi:{url['doi']}" if url["doi"] else "[…]", getattr(element, side))
+        )
+
+
+def collapse_spaces(root: HtmlElement) -> None:
+    """Undoes the templates' line breaks within sentences, and keeps `N = 235` on one line."""
+    verbatim = {element for block in root.body.iter("pre") for element in block.iter()}
+    for element, side in _texts(root.body):
+        text = getattr(element, side)
+        owner = element if side == "text" else element.getparent()
+        if owner not in verbatim and text.strip():
+            text = re.sub(r"[ \t\n]+", " ", text)
+            is_ours = (
+                not owner.xpath("ancestor-or-self::*[contains(@class, 'typed') or contains(@class, 'formula')]")
+                if "=" in text
+                else False
+            )
+            setattr(element, side, _BEFORE_RELATION.sub("\u00a0\\1\u00a0", text) if is_ours else text)
+
+
+def _texts(top: HtmlElement) -> Iterator[tuple[HtmlElement, str]]:
+    for element in top.iter():
+        yield from ((element, side) for side in ("text", "tail") if getattr(element, side))

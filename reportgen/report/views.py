@@ -1,0 +1,168 @@
+"""Results as the templates see them: plain values, and functions that place a plot."""
+
+import hashlib
+from collections.abc import Callable, Sequence
+from importlib.metadata import version
+from typing import Any
+
+from markupsafe import Markup
+
+from ..planning import outlines, workings
+from ..planning.outcome import Outcome
+from ..planning.records import Record
+from ..planning.results import Results
+from ..resources import VERSION
+from ..spec.populations import Assumption
+from .figures import Plots, plain_text
+from .grid_views import grid_view
+from .model_views import model_view, population_view
+
+
+def study_view(results: Results, plots: Plots, partial: Callable[[str], Any]) -> Record:
+    spec, shown = results.spec, results.spec.presentation
+    described = outlines.outlines(results.outcomes)
+    models = {
+        outlines.identity(outline.model): model_view(outline, number, plots)
+        for number, outline in enumerate(described, 1)
+    }
+    populations: dict[Assumption, Record] = {}
+    analyses = []
+    for number, outcome in enumerate(results.outcomes, 1):
+        view = _analysis_view(outcome, plots) | {"number": number, "words": partial(outcome.method.partial)}
+        view["model"], *others = (models[outlines.identity(model)] for model in outlines.models_of(outcome))
+        view["other_models"] = others
+        assumption = outcome.analysis.population
+        if assumption and (outcome.method.uses_population(outcome.analysis) or outcome.analysis.simulate):
+            view["population"] = populations.setdefault(assumption, population_view(assumption, len(populations) + 1))
+        analyses.append(view)
+    for view in analyses:
+        view["same_method"] = [other["number"] for other in analyses if other["method"] == view["method"]]
+        view["same_partial"] = [other["number"] for other in analyses if other["partial"] == view["partial"]]
+    recommendation = results.record.get("recommendation") or {}
+    return {
+        "title": shown.title,
+        "authors": shown.authors,
+        "date": shown.date,
+        "background": shown.background,
+        "rationale": dict(shown.rationale),
+        "settings": {name: spec.settings[name] for name in ("alpha", "power", "dropout", "n", "minimum_n")},
+        "chosen": list(spec.settings.values),
+        "recommendation": recommendation,
+        "decider": next((view for view in analyses if view["id"] == recommendation.get("analysis")), None),
+        "planned": results.record.get("planned"),
+        "notes": results.record["notes"],
+        "analyses": analyses,
+        "models": list(models.values()),
+        "populations": list(populations.values()),
+        "files": [{"name": name, "text": text, "sha256": digest} for name, text, digest in _files(results)],
+        "versions": {"reportgen": VERSION, "numpy": version("numpy"), "scipy": version("scipy")},
+        "draw_comparison": lambda bars, line, line_label, x, alt: _comparison(plots, bars, line, line_label, x, alt),
+    }
+
+
+def _files(results: Results) -> list[tuple[str, str | None, str]]:
+    """The spec first. A file from outside its folder is named, but not shown."""
+    spec = results.spec
+    return [
+        (name, text if is_near else None, hashlib.sha256(text.encode()).hexdigest())
+        for name, text, is_near in (("", spec.text, True), *spec.files)
+    ]
+
+
+def _analysis_view(outcome: Outcome, plots: Plots) -> Record:
+    analysis, record = outcome.analysis, outcome.record
+    target = (
+        None
+        if "at_required" not in record
+        else "assurance"
+        if "assurance" in record["inputs"]
+        else next(iter(record["at_required"]))
+    )
+    return record | {
+        "title": analysis.title,
+        "rationale": analysis.rationale,
+        "partial": outcome.method.partial,
+        "of_overall_fit": outcome.method.of_overall_fit,
+        "chosen": list(analysis.places),
+        "target": target,
+        "solved": record.get("simulation", {}).get("solved"),
+        "workings": workings.workings(outcome),
+        "grids": [grid_view(grid, number, target, plots) for number, grid in enumerate(outcome.grids, 1)],
+        "draw": _Drawings(outcome, plots).by_name(),
+    }
+
+
+def _comparison(
+    plots: Plots, bars: Sequence[tuple[str, int, bool]], line: int | None, line_label: str, x: str, alt: str
+) -> Markup:
+    def draw() -> Any:
+        from .figures.analysis import Bar, Mark, comparison
+
+        rows = [Bar(plain_text(label), n, primary) for label, n, primary in bars]
+        return comparison(plots.look, rows, Mark(line, 0, plain_text(line_label)) if line else None, plain_text(x))
+
+    return plots.add(draw, alt)
+
+
+class _Drawings:
+    def __init__(self, outcome: Outcome, plots: Plots) -> None:
+        self._outcome, self._plots = outcome, plots
+        self._curve: Any = None
+
+    def by_name(self) -> Record:
+        return {"curve": self.curve, "distributions": self.distributions, "interval": self.interval}
+
+    def curve(
+        self, measure: str, alt: str, labels: dict[str, str], bounded: bool = True, alone: bool = False
+    ) -> Markup:
+        """`labels` has x, y, target, required and planned."""
+
+        def draw() -> Any:
+            from .figures.analysis import Mark, curve
+
+            record, words = self._outcome.record, {name: plain_text(label) for name, label in labels.items()}
+            n, achieved = self._curve = self._curve or workings.curve(self._outcome)
+            marks = [Mark(record["n_required"], record["at_required"][measure], words["required"])]
+            if "at_n" in record:
+                marks.append(Mark(record["at_n"]["n"], record["at_n"][measure], words["planned"]))
+            target = Mark(0, record["inputs"][measure], words["target"]) if measure in record["inputs"] else None
+            return curve(
+                self._plots.look,
+                n,
+                achieved[measure],
+                target,
+                marks,
+                words["x"],
+                words["y"],
+                measure != "width",
+                bounded,
+                alone,
+            )
+
+        return self._plots.add(draw, alt)
+
+    def distributions(self, alt: str, **labels: str) -> Markup:
+        def draw() -> Any:
+            from .figures.analysis import distributions
+
+            words = {name: plain_text(label) for name, label in labels.items()}
+            return distributions(self._plots.look, workings.distributions(self._outcome), **words)
+
+        return self._plots.add(draw, alt)
+
+    def interval(self, alt: str, boundary: float, x: str, boundary_label: str) -> Markup:
+        def draw() -> Any:
+            from .figures.analysis import interval
+
+            seen = self._outcome.record["observed"]
+            return interval(
+                self._plots.look,
+                seen["lower"],
+                seen["rmsea"],
+                seen["upper"],
+                boundary,
+                plain_text(x),
+                plain_text(boundary_label),
+            )
+
+        return self._plots.add(draw, alt)
