@@ -5,6 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from . import formats as _formats
 from .errors import SpecError
 
 if TYPE_CHECKING:
@@ -26,16 +27,18 @@ def compute(spec: str | PathLike[str] | Mapping[str, Any]) -> "Results":
 def build(
     spec: str | PathLike[str] | Mapping[str, Any],
     output: str | PathLike[str] = "output",
-    formats: str | Iterable[str] | None = None,
+    formats: str | Iterable[str] = _formats.DEFAULT,
 ) -> list[Path]:
-    """Writes a spec's report and returns the paths. The default formats are HTML and, where Pango is there, PDF."""
+    """Writes a spec's report and returns the paths. Trouble with the files, such as a missing glyph, is a warning."""
     import warnings
 
-    from . import pipeline
+    from . import errors, pipeline
 
-    built = pipeline.build(spec, Path(output), formats)
+    built = pipeline.build(spec, Path(output), _formats.chosen(formats))
     for message in built.notices:
         warnings.warn(message, stacklevel=2)
+    if built.failure:
+        raise errors.mistake(errors.Place("formats"), built.failure)
     return built.paths
 
 

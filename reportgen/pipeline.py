@@ -1,12 +1,46 @@
 """The whole journey: YAML file → Spec → Results → Document → files."""
 
+from collections.abc import Mapping
+from pathlib import Path
+from typing import NamedTuple
+
 from .errors import Problems
+from .formats import Formats
 from .methods import FIELDS
 from .planning.results import Results, plan
 from .planning.simulation import Progress
-from .spec.loader import SpecInput, load
+from .spec.loader import SpecInput, load, load_models
+from .spec.models import Model
+
+RESULTS = "results.json"
+
+
+class Built(NamedTuple):
+    results: Results
+    paths: list[Path]
+    notices: list[str]  # about the files; the results have their own warnings
+    failure: str | None  # a format that was asked for by name and could not be written
+
+
+def models_in(file: Path) -> Mapping[str, Model]:
+    return load_models(file, FIELDS)
 
 
 def compute(source: SpecInput, progress: Progress | None = None) -> Results:
     problems = Problems()
-    return plan(load(source, FIELDS, problems), problems, progress)
+    spec = load(source, FIELDS, problems)
+    return plan(spec, problems, progress)
+
+
+def build(
+    source: SpecInput, output: Path, formats: Formats, folder_name: str | None = None, progress: Progress | None = None
+) -> Built:
+    from .report.writers import Report
+    from .storage import left_behind, store
+
+    results = compute(source, progress)
+    report = Report(results, results.spec.name)
+    files = report.files(formats) | {RESULTS: results.to_json().encode()}
+    folder = output / (folder_name or report.name)
+    notices = report.notices + left_behind(folder, files, RESULTS, report.document_names)
+    return Built(results, store(folder, files), list(dict.fromkeys(notices)), report.failure)

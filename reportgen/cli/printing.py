@@ -1,0 +1,86 @@
+"""Results and models as plain text."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ..report import numbers
+
+Record = Mapping[str, Any]
+
+_DECIDERS = {"minimum_n": "minimum_n", "variables": "the number of variables"}
+_MOMENTS = {"covariances": "variances and covariances", "given": "moments of covariates, taken as given"}
+
+
+def answer(results: Record) -> str:
+    recommendation, planned = results.get("recommendation"), results.get("planned")
+    if not recommendation:
+        return "no primary analysis sets a sample size"
+    decider = recommendation.get("analysis") or _DECIDERS[recommendation["decided_by"]]
+    text = f"recruit {recommendation['n_recruit']:,}, analyse {recommendation['n_required']:,} (decided by {decider})"
+    return text + (
+        f"; the planned {planned['n']:,} is {'enough' if planned['enough'] else 'not enough'}" if planned else ""
+    )
+
+
+def results_text(results: Record) -> str:
+    rows = [["analysis", "role", "df", "N required", "N to recruit", ""]]
+    for analysis in results["analyses"]:
+        sizes = [f"{analysis[name]:,}" if name in analysis else "" for name in ("n_required", "n_recruit")]
+        rows.append(
+            [analysis["id"], analysis["role"], f"{analysis['model']['df']:,}", *sizes, "; ".join(_remarks(analysis))]
+        )
+    text = answer(results)
+    return f"{text[0].upper()}{text[1:]}.\n\n{_columns(rows, '<<>>><')}\n"
+
+
+def _remarks(analysis: Record) -> list[str]:
+    remarks = []
+    if seen := analysis.get("observed"):
+        remarks.append("RMSEA {} [{}, {}]".format(*(numbers.index(seen[name]) for name in ("rmsea", "lower", "upper"))))
+    if sizes := analysis.get("n_per_group"):
+        remarks.append("per group " + " + ".join(f"{size:,}" for size in sizes))
+    if at_n := analysis.get("at_n"):
+        target = analysis["inputs"]
+        reached = (
+            f"power {numbers.chance(at_n['power'], target['power'])}"
+            if "power" in at_n
+            else f"width {numbers.width(at_n['width'], target['width'])}"
+        )
+        remarks.append(f"at n = {at_n['n']:,}: {reached}" + ", which misses the target" * (not at_n["meets_target"]))
+    if simulated := analysis.get("simulation"):
+        if "power" in simulated:
+            remarks.append(
+                f"simulated power {numbers.chance(simulated['power'], analysis['inputs']['power'])} at {simulated['n']:,}"
+            )
+        elif "width_mean" in simulated:
+            remarks.append(f"simulated mean width {numbers.width(simulated['width_mean'])} at {simulated['n']:,}")
+    return remarks
+
+
+def models_text(models: Mapping[str, Record]) -> str:
+    return "\n\n".join(_model_text(name, model) for name, model in models.items())
+
+
+def _model_text(name: str, model: Record) -> str:
+    heading = f"{name}: {numbers.counted(model['df'], 'degree of freedom', 'degrees of freedom')}"
+    if "count" not in model:
+        return f"{heading}, as given"
+    count = model["count"]
+    rows = [[f"{number:+,}", _MOMENTS.get(kind, kind)] for kind, number in count["moments"].items()]
+    rows += [[f"{-number:,}", f"free {kind}{'s' * (number > 1)}"] for kind, number in count["parameters"].items()]
+    rows += [[f"{count['equalities']:+,}", "for equality constraints"]] if count["equalities"] else []
+    sizes = f"{numbers.counted(model['observed'], 'observed variable')}, {numbers.counted(model['free_parameters'], 'free parameter')}, baseline df {model['baseline_df']:,}"
+    verdict = (
+        "identified"
+        if model["identified"]
+        else "not identified: no data could determine " + ", ".join(model["unidentified"])
+    )
+    return "\n".join([heading, _columns([["", *row] for row in rows], "<><"), sizes, verdict])
+
+
+def _columns(rows: Sequence[Sequence[str]], alignment: str) -> str:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(
+        "  ".join(f"{cell:{side}{width}}" for cell, side, width in zip(row, alignment, widths, strict=True)).rstrip()
+        for row in rows
+    )
