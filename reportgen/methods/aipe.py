@@ -31,7 +31,7 @@ class Aipe(Method):
 
     def reduce(self, cells: Cells) -> Reduction:
         cells.require_df()
-        assurance = cells["assurance"] if "assurance" in cells else None
+        assurance = cells.get("assurance")
         return Reduction(
             RmseaWidthGoal(cells["rmsea"], cells.df, cells["confidence"], cells["width"], assurance, cells.model.groups)
         )

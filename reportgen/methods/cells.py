@@ -40,6 +40,9 @@ class Cells:
     def __getitem__(self, name: str) -> Array:
         return self.varied[name] if name in self.varied else np.full(self.size, float(self.analysis.inputs[name]))
 
+    def get(self, name: str) -> Array | None:
+        return self[name] if name in self else None  # noqa: SIM401
+
     def planned(self, name: str) -> float:
         return self.analysis.inputs[name]
 

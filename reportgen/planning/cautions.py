@@ -22,8 +22,8 @@ def analysis_warnings(outcome: Outcome) -> Iterator[Record]:
     if outcome.decides and "at_n" in record and not record["at_n"]["meets_target"]:
         yield _warning(
             "n_misses_target",
-            f"{name}: the planned n of {record['at_n']['n']:,} misses the target, which needs {record['n_required']:,}; "
-            "raise n, or make the analysis supplementary",
+            f"{name}: the planned n of {record['at_n']['n']:,} misses the target, "
+            f"which needs {record['n_required']:,}; raise n, or make the analysis supplementary",
         )
     simulation = record.get("simulation")
     if not simulation:
@@ -31,8 +31,8 @@ def analysis_warnings(outcome: Outcome) -> Iterator[Record]:
     if simulation["converged"] < _CONVERGENCE:
         yield _warning(
             "low_convergence",
-            f"{name}: only {simulation['converged']:.1%} of the simulated samples converged at N = {simulation['n']:,}; "
-            "plan a larger sample, or simplify the model",
+            f"{name}: only {simulation['converged']:.1%} of the simulated samples converged "
+            f"at N = {simulation['n']:,}; plan a larger sample, or simplify the model",
         )
     if "power" in simulation and "solved" not in simulation:
         analytic = simulation["analytic"]["power"]
@@ -50,16 +50,16 @@ def study_warnings(
     if recommendation and recommendation["decided_by"] == "variables":
         yield _warning(
             "variables_decide",
-            f"the formulas ask for fewer cases than a model of {recommendation['variables']} variables can be fitted with, so the "
-            f"recommendation is raised to {recommendation['n_required']:,}; set a realistic 'minimum_n'",
+            f"the formulas ask for fewer cases than a model of {recommendation['variables']} variables "
+            f"can be fitted with, so the recommendation is raised to {recommendation['n_required']:,}; "
+            "set a realistic 'minimum_n'",
         )
     if planned and planned["n"] < (minimum_n or 0):
         yield _warning(
             "n_below_minimum", f"the planned n of {planned['n']:,} is below minimum_n; raise one or lower the other"
         )
-    if planned and planned["n"] < (
-        floor := max((fittable(outcome.cells.model) for outcome in outcomes if outcome.decides), default=0)
-    ):
+    floor = max((fittable(outcome.cells.model) for outcome in outcomes if outcome.decides), default=0)
+    if planned and planned["n"] < floor:
         yield _warning(
             "n_cannot_be_fitted",
             f"the planned n of {planned['n']:,} is too small to fit the model; raise it to well over {floor:,}",
@@ -71,7 +71,7 @@ def notes(outcomes: Sequence[Outcome], n: int | None) -> list[Record]:
     found: dict[str, Record] = {}
     for outcome in outcomes:
         model, method = outcome.cells.model, outcome.method
-        table, size = model.table, n or outcome.record.get("n_required")
+        table, size = model.table, n or outcome.record.get("n_required", 0)
         free = model.count.free_parameters if model.count else 0
         planning = outcome.reduction.goal is not None and size
         applies = {

@@ -59,7 +59,8 @@ def meaning(method: Method, planned: Cells, axis: Axis) -> AxisMeaning:
         if axis.name == "items" and model.table and not model.factor_sizes:
             raise mistake(
                 axis.place,
-                "items: a model in lavaan syntax has its own variables; vary 'df', or give the model as 'items' and 'factors'",
+                "items: a model in lavaan syntax has its own variables; "
+                "vary 'df', or give the model as 'items' and 'factors'",
             )
         own = {"df": model.df, "items": model.observed}
         return AxisMeaning(axis.name, axis.values, own.get(axis.name, analysis.inputs.get(axis.name)))
@@ -77,10 +78,8 @@ def meaning(method: Method, planned: Cells, axis: Axis) -> AxisMeaning:
         raise mistake(
             axis.place, f"{analysis.method} does not depend on {axis.name} here; vary one of {', '.join(inputs)}"
         )
-    raise mistake(
-        axis.place,
-        f"'{axis.typed[:60]}' cannot be varied in this analysis; {suggestion(axis.typed, [name for name in inputs if name != axis.typed])}",
-    )
+    fix = suggestion(axis.typed, [name for name in inputs if name != axis.typed])
+    raise mistake(axis.place, f"'{axis.typed[:60]}' cannot be varied in this analysis; {fix}")
 
 
 def solve_grid(method: Method, planned: Cells, grid: Grid) -> SolvedGrid:
@@ -117,7 +116,10 @@ def _solve_part(
     except SpecError:
         if not items:
             raise
-        reason = f"{items} items do not give an identified model that splits evenly among the factors and suits the population"
+        reason = (
+            f"{items} items do not give an identified model that splits evenly among the factors "
+            "and suits the population"
+        )
         return [{"reason": reason}] * len(varied["items"])
 
 
@@ -145,6 +147,7 @@ def _sites(method: Method, cells: Cells, axis: Axis) -> Sequence[Site]:
     if assumption.form == "correlations" and any(key.kind != "covariance" for _, key in sites):
         raise mistake(
             axis.place,
-            f"a correlation matrix has no '{axis.typed}' to vary; name a correlation, as in 'x1 ~~ x2', or write the population in lavaan syntax",
+            f"a correlation matrix has no '{axis.typed}' to vary; "
+            "name a correlation, as in 'x1 ~~ x2', or write the population in lavaan syntax",
         )
     return sites if all(known.issuperset(key.variables) and key.op != "|" for _, key in sites) else ()

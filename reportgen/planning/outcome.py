@@ -91,7 +91,8 @@ def _simulated_n(outcome: Outcome) -> int:
     if outcome.reduction.goal and analysis.inputs.get("n", smallest) < smallest:
         raise mistake(
             analysis.place_of("n"),
-            f"simulate: a sample of {analysis.inputs['n']} cannot be fitted with {model.observed} variables; raise n to {smallest} or more",
+            f"simulate: a sample of {analysis.inputs['n']} cannot be fitted with {model.observed} variables; "
+            f"raise n to {smallest} or more",
         )
     return analysis.inputs.get("n") or max(outcome.record.get("n_required", 0), smallest)
 

@@ -25,7 +25,7 @@ def recommend(outcomes: Sequence[Outcome], settings: Settings) -> Record | None:
     hardest = max(primary, key=lambda outcome: outcome.record["n_required"])
     widest = max((outcome.cells.model for outcome in primary), key=fittable)
     allocation = hardest.cells.model.allocation
-    candidates = (
+    candidates: tuple[tuple[int, tuple[int, ...], Record], ...] = (
         (hardest.record["n_required"], allocation, {"decided_by": "analysis", "analysis": hardest.analysis.id}),
         (samples.round_up(settings["minimum_n"] or 0, allocation), allocation, {"decided_by": "minimum_n"}),
         (fittable(widest), widest.allocation, {"decided_by": "variables", "variables": variables_of(widest)}),

@@ -126,8 +126,11 @@ def _refuse_newer(root: Node) -> None:
     """Comes first, because a newer format's other keys would only give misleading messages."""
     version = fields.read(root, schema.TOP_LEVEL[:1], "the spec", Problems())
     if version["version"] > schema.FORMAT_VERSION:
-        message = f"this spec has format version {version['version']}, and this release reads up to {schema.FORMAT_VERSION}; upgrade reportgen"
-        raise mistake(version.place_of("version"), message)
+        raise mistake(
+            version.place_of("version"),
+            f"this spec has format version {version['version']}, "
+            f"and this release reads up to {schema.FORMAT_VERSION}; upgrade reportgen",
+        )
 
 
 def _misplaced(methods: MethodFields) -> dict[str, str]:
@@ -199,7 +202,7 @@ class _Reader:
         elsewhere |= {entry.name: "indent it under 'model'" for entry in schema.MODEL}
         elsewhere |= {entry.name: "indent it under 'population'" for entry in schema.POPULATION[:2]}
         elsewhere |= {entry.name: "indent it under 'simulate'" for entry in schema.SIMULATE}
-        for name, own in reversed(self._methods.items()):
+        for name, own in reversed(list(self._methods.items())):
             elsewhere |= {entry.name: f"remove it, or use a method that takes it, such as {name}" for entry in own}
         return fields.read(
             node, schema.analysis_fields(method, self._methods), f"the method {method}", self._problems, elsewhere
