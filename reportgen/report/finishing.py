@@ -11,7 +11,8 @@ _OUR_TEXT = "//body//text()[not({})]".format(
     " or ".join([*(f"ancestor::{tag}" for tag in _NOT_OUR_PROSE.split()), "ancestor::*[contains(@class, 'typed')]"])
 )
 _URL = re.compile(r"\b(?:https?://|www\.)(?:(?:dx\.)?doi\.org/(?P<doi>\S+)|\S*[^\s.,;:)\]\"'])", re.IGNORECASE)
-_BEFORE_RELATION = re.compile(r" ([=<>≤≥]) ")
+_RELATION = re.compile(r" ([=<>≤≥]) ")
+_MAY_BREAK = "ancestor-or-self::*[contains(@class, 'typed') or contains(@class, 'formula')]"
 
 
 def number_captions(root: HtmlElement) -> None:
@@ -22,7 +23,7 @@ def number_captions(root: HtmlElement) -> None:
         word = label.text or ""
         counts[word] += 1
         label.text = f"{word}\u00a0{counts[word]}"
-        if owner := label.xpath("ancestor::*[@id][1]/@id"):
+        if owner := label.xpath("ancestor::*[@id][not(self::caption)][1]/@id"):
             labels[f"#{owner[0]}"] = label.text
     for link in root.find_class("ref"):
         link.text = link.text or labels.get(link.get("href"), "")
@@ -58,7 +59,7 @@ def remove_links(root: HtmlElement, keep_addresses: bool) -> None:
     for link in root.xpath("//body//a"):
         link.tag = "span"
         link.attrib.pop("href", None)
-    for element, side in () if keep_addresses else _texts(root.body):
+    for element, side in () if keep_addresses else texts(root.body):
         setattr(
             element, side, _URL.sub(lambda url: f"doi:{url['doi']}" if url["doi"] else "[…]", getattr(element, side))
         )
@@ -67,19 +68,17 @@ def remove_links(root: HtmlElement, keep_addresses: bool) -> None:
 def collapse_spaces(root: HtmlElement) -> None:
     """Undoes the templates' line breaks within sentences, and keeps `N = 235` on one line."""
     verbatim = {element for block in root.body.iter("pre") for element in block.iter()}
-    for element, side in _texts(root.body):
+    for element, side in texts(root.body):
         text = getattr(element, side)
         owner = element if side == "text" else element.getparent()
-        if owner not in verbatim and text.strip():
-            text = re.sub(r"[ \t\n]+", " ", text)
-            is_ours = (
-                not owner.xpath("ancestor-or-self::*[contains(@class, 'typed') or contains(@class, 'formula')]")
-                if "=" in text
-                else False
-            )
-            setattr(element, side, _BEFORE_RELATION.sub("\u00a0\\1\u00a0", text) if is_ours else text)
+        if owner in verbatim:
+            continue
+        text = re.sub(r"[ \t\n]+", " " if text.strip() or "\n" not in text else "\n", text)
+        if "=" in text and not owner.xpath(_MAY_BREAK):
+            text = _RELATION.sub("\u00a0\\1\u00a0", text)
+        setattr(element, side, text)
 
 
-def _texts(top: HtmlElement) -> Iterator[tuple[HtmlElement, str]]:
+def texts(top: HtmlElement) -> Iterator[tuple[HtmlElement, str]]:
     for element in top.iter():
         yield from ((element, side) for side in ("text", "tail") if getattr(element, side))

@@ -51,7 +51,7 @@ class _Loader(jinja2.BaseLoader):
 class _Missing(jinja2.Undefined):
     """Is false in a test, but an error to print."""
 
-    __str__ = jinja2.Undefined._fail_with_undefined_error  # type: ignore[assignment]
+    __str__ = jinja2.Undefined._fail_with_undefined_error
 
 
 class _Sandbox(ImmutableSandboxedEnvironment):
@@ -96,7 +96,7 @@ def _environment(own: Path | None, html: bool) -> jinja2.Environment:
         autoescape=html,
         undefined=_Missing,
         finalize=_trimmed,
-        trim_blocks=True,
+        trim_blocks=not html,  # in prose, the end of a line is the space between two words
         lstrip_blocks=True,
         keep_trailing_newline=not html,
     )

@@ -97,8 +97,8 @@ def distributions(look: Look, shown: Distributions, x: str, null: str, assumed: 
     axes.set(xlim=(low, high), ylim=(0, top), yticks=[])
     axes.spines["left"].set_visible(False)
     styles = (
-        (shown.assumed, assumed, power, BLUE, (1, 0), {"facecolor": "#cfe4f3", "linewidth": 0}),
-        (shown.null, null, alpha, INK, (4, 2), {"facecolor": ORANGE, "linewidth": 0}),
+        (shown.assumed, assumed, power, BLUE, (1, 0), "#cfe4f3"),
+        (shown.null, null, alpha, INK, (4, 2), ORANGE),
     )
     lines, areas = [], []
     for (points, heights), name, area, colour, dashes, fill in styles:
@@ -106,7 +106,7 @@ def distributions(look: Look, shown: Distributions, x: str, null: str, assumed: 
         rejected = np.column_stack([points, heights])[(points > shown.critical) == shown.rejects_above]
         outward = rejected if shown.rejects_above else rejected[::-1]
         outline = np.vstack([(edge[0], 0), edge, outward, (high if shown.rejects_above else low, 0)])
-        areas.append(axes.add_artist(Polygon(outline, label=area, **fill)))
+        areas.append(axes.add_artist(Polygon(outline, label=area, facecolor=fill, linewidth=0)))
         lines += axes.plot(
             points,
             np.minimum(heights, top / 1.4) if heights.max() > top else heights,
@@ -184,8 +184,15 @@ def comparison(look: Look, bars: Sequence[Bar], line: Mark | None, x: str) -> Fi
             va="center_baseline" if "\n" not in label else "center",
             linespacing=0.95,
         )
+        inside = line is not None and 0 < line.n - bar.n < 0.13 * end  # where the line would cross the number
         axes.annotate(
-            numbers.count(bar.n), (bar.n, row), (3, 0), textcoords="offset points", va="center_baseline", bbox=HALO
+            numbers.count(bar.n),
+            (bar.n, row),
+            (-3 if inside else 3, 0),
+            textcoords="offset points",
+            ha="right" if inside else "left",
+            va="center_baseline",
+            color="white" if inside and bar.primary else INK,
         )
     ticks(axes.xaxis, round_values(0, end, 5 if end < 1e5 else 3, whole=True), numbers.count)
     label_axes(axes, x)

@@ -3,6 +3,7 @@
 import base64
 import io
 import os
+import re
 import sys
 import unicodedata
 from collections.abc import Iterator
@@ -15,10 +16,12 @@ import lxml.html
 
 from ...errors import listing
 from ..document import Document
+from ..finishing import texts
 from ..look import FONT_FILES, font_path
 from . import UnavailableError
 
 _FONT_SCHEME = "font:"
+_BARE_DECIMAL = re.compile(r"(?<=\s)([(\[−]?\.\d+[^\s]*)")
 _SUMMARY_SCALES = (1, 0.92, 0.84, 0.76, 0.7)
 _INSTALL = {
     "darwin": "install it with 'brew install pango'",
@@ -85,6 +88,7 @@ def _page(document: Document, scale: float) -> str:
     root = deepcopy(document.root)
     if scale != 1:
         root.set("style", f"font-size: {document.look.font_size * scale:.2f}pt")
+    _keep_decimals_whole(root)
     for placeholder in root.xpath("//*[@data-plot]"):
         plot = document.plots[placeholder.get("data-plot")]
         source = "data:image/svg+xml;base64," + base64.b64encode(plot.saved("svg")).decode()
@@ -92,6 +96,21 @@ def _page(document: Document, scale: float) -> str:
             placeholder, "img", src=source, alt=plot.alt, style=f"width: {plot.inches[0] * scale:.3f}in"
         )
     return lxml.html.tostring(root, encoding="unicode", doctype="<!DOCTYPE html>")
+
+
+def _keep_decimals_whole(root: lxml.html.HtmlElement) -> None:
+    """Pango would break a line after the point of `.05`."""
+    for element, side in list(texts(root.body)):
+        first, *rest = _BARE_DECIMAL.split(getattr(element, side))
+        if not rest or element.tag == "pre":
+            continue
+        setattr(element, side, first)
+        parent = element if side == "text" else element.getparent()
+        position = 0 if side == "text" else parent.index(element) + 1
+        for offset, (number, tail) in enumerate(zip(rest[::2], rest[1::2], strict=True)):
+            span = root.makeelement("span", {"style": "white-space: nowrap"})
+            span.text, span.tail = number, tail
+            parent.insert(position + offset, span)
 
 
 def _font_faces() -> str:
@@ -108,7 +127,7 @@ def _fetcher() -> Any:
 
     fonts = {_FONT_SCHEME + name: font_path(name) for names in FONT_FILES.values() for name in names}
 
-    class Fetcher(URLFetcher):  # type: ignore[misc]
+    class Fetcher(URLFetcher):
         def fetch(self, url: str, headers: Any = None) -> Any:
             return URLFetcherResponse(url, fonts[url].read_bytes()) if url in fonts else super().fetch(url, headers)
 

@@ -1,0 +1,99 @@
+"""An HTML table as a Word table."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from docx.document import Document as Word
+from docx.enum.table import WD_CELL_VERTICAL_ALIGNMENT, WD_TABLE_ALIGNMENT
+from docx.enum.text import WD_ALIGN_PARAGRAPH
+from docx.shared import Inches
+from docx.table import _Cell
+from lxml.html import HtmlElement
+
+from ..blocks import table_rows
+from .markup import element, rule, shading
+from .runs import Runs
+from .styles import TABLE, TINT
+
+_NARROW = 0.78  # of the text's width, as in the stylesheet
+_MOST_ROWS_KEPT_TOGETHER = 20
+_MOST_SPANNED = 60
+
+
+class _Placed(NamedTuple):
+    source: HtmlElement
+    row: int
+    column: int
+    rows: int
+    columns: int
+
+
+def add_table(word: Word, source: HtmlElement, runs: Runs, inches: float) -> None:
+    rows = table_rows(source)
+    placed = list(_placed(rows))
+    if not placed:
+        return
+    heading_rows = len(source.xpath("thead/tr"))
+    narrow = source.xpath("ancestor::div[contains(@class, 'grid') or contains(@class, 'narrow')]")
+    widths = _widths(placed, heading_rows, inches * (_NARROW if narrow else 1))
+    table = word.add_table(len(rows), len(widths), TABLE)
+    table.alignment, table.autofit = WD_TABLE_ALIGNMENT.CENTER, False
+    for column, width in zip(table.columns, widths, strict=True):
+        column.width = Inches(width)
+    cells = [row.cells for row in table.rows]
+    for number, row in enumerate(table.rows):
+        marks = ["cantSplit", "tblHeader"] if number < heading_rows else ["cantSplit"]
+        row._tr.get_or_add_trPr().extend(map(element, marks))
+        for cell, width in zip(cells[number], widths, strict=True):
+            cell.width = Inches(width)
+    for one in placed:
+        cell = cells[one.row][one.column]
+        if one.rows > 1 or one.columns > 1:
+            cell = cell.merge(cells[one.row + one.rows - 1][one.column + one.columns - 1])
+        _fill(cell, one.source, runs, is_heading=one.row < heading_rows)
+        cell.paragraphs[0].paragraph_format.keep_with_next = (
+            len(rows) <= _MOST_ROWS_KEPT_TOGETHER and one.row < len(rows) - 1
+        ) or None
+
+
+def _placed(rows: list[list[HtmlElement]]) -> Iterator[_Placed]:
+    taken: set[tuple[int, int]] = set()
+    for row, cells in enumerate(rows):
+        column = 0
+        for cell in cells:
+            while (row, column) in taken:
+                column += 1
+            down, across = _span(cell, "rowspan", len(rows) - row), _span(cell, "colspan", _MOST_SPANNED)
+            taken |= {(row + y, column + x) for y in range(down) for x in range(across)}
+            yield _Placed(cell, row, column, down, across)
+
+
+def _span(cell: HtmlElement, name: str, most: int) -> int:
+    return min(max(int(cell.get(name)), 1), most) if cell.get(name, "").isdecimal() else 1
+
+
+def _widths(placed: list[_Placed], heading_rows: int, inches: float) -> list[float]:
+    """Each column's share follows its longest text. Headings and long texts may wrap, so they count for less."""
+    needs = [4.0] * max(one.column + one.columns for one in placed)
+    for one in placed:
+        words = one.source.text_content().split()
+        length, longest_word = len(" ".join(words)), max(map(len, words), default=0)
+        wrapped = 0.6 * length if one.row < heading_rows else min(length, 16 + length / 3)
+        if one.columns == 1:
+            needs[one.column] = max(needs[one.column], 3 + max(min(longest_word, 20), wrapped))
+    return [inches * need / sum(needs) for need in needs]
+
+
+def _fill(cell: _Cell, source: HtmlElement, runs: Runs, is_heading: bool) -> None:
+    paragraph = cell.paragraphs[0]
+    paragraph._p.style = "TableNumber" if "number" in source.classes else "TableText"
+    if "spanner" in source.classes:
+        paragraph.alignment = WD_ALIGN_PARAGRAPH.CENTER
+    runs.fill(paragraph, source, bold=is_heading)
+    properties: Any = cell._tc.get_or_add_tcPr()
+    if is_heading or "total" in source.getparent().classes:
+        properties.append(element("tcBorders", rule("bottom" if is_heading else "top", 4)))
+    if "planned" in source.classes:
+        properties.append(shading(TINT))
+    if is_heading:
+        cell.vertical_alignment = WD_CELL_VERTICAL_ALIGNMENT.BOTTOM
