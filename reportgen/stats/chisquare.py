@@ -6,8 +6,10 @@ from scipy import special
 
 from . import Array
 
-# SciPy's series grow slow past this noncentrality and end in NaN; Sankaran's approximation is good to 1e-9 here.
+# SciPy's series grow slow past this noncentrality and end in NaN; Sankaran's approximation is good to 1e-8 here.
 _LARGE = 2e6
+# They also fall to 0 long before floats do; this far into a tail the saddlepoint approximation takes over.
+_LOG_FAR = -90
 
 
 def _arrays(*values: ArrayLike) -> tuple[Array, ...]:
@@ -34,6 +36,29 @@ def cdf(statistic: ArrayLike, df: ArrayLike, noncentrality: ArrayLike) -> Array:
     lost = np.isnan(result) & ~np.isnan(x + k + nc)
     result[lost] = x[lost] > k[lost] + nc[lost]
     return result
+
+
+def _log_outer_tail(x: Array, df: Array, noncentrality: Array) -> Array:
+    """The tail that lies away from the mean, by Barndorff-Nielsen's r* at the saddlepoint."""
+    tilt = 2 * x / (df + np.sqrt(df**2 + 4 * noncentrality * x))
+    point = (1 - 1 / tilt) / 2
+    root = np.sqrt(2 * point * x - df * np.log(tilt) - noncentrality * (tilt - 1))
+    wald = np.abs(point) * tilt * np.sqrt(2 * df + 4 * noncentrality * tilt)
+    return np.where(root > 1, special.log_ndtr(-root - np.log(wald / root) / root), np.nan)
+
+
+def log_cdf(statistic: Array, df: Array, noncentrality: Array) -> Array:
+    with np.errstate(all="ignore"):
+        outer = _log_outer_tail(statistic, df, noncentrality)
+        far = (statistic < df + noncentrality) & (outer < _LOG_FAR)
+        return np.where(far, outer, np.log(cdf(statistic, df, noncentrality)))
+
+
+def log_p_value(statistic: Array, df: Array) -> Array:
+    """The upper tail of the central distribution."""
+    with np.errstate(all="ignore"):
+        exact = np.log(special.chdtrc(df, statistic))
+        return np.where(exact < -600, _log_outer_tail(statistic, df, np.zeros_like(statistic)), exact)
 
 
 def quantile(probability: ArrayLike, df: ArrayLike, noncentrality: ArrayLike) -> Array:

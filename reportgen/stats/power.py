@@ -62,12 +62,10 @@ class ChiSquareTest:
     def compromise(self, n: Array, ratio: Array) -> dict[str, Array]:
         """The test of exact fit whose β / α equals `ratio`."""
         noncentrality = self.noncentrality(n)
-        tiny = np.finfo(float).tiny
 
         def log_ratio_excess(critical: Array, which: Array) -> Array:
-            beta = chisquare.cdf(critical, self.df[which], noncentrality[which])
-            alpha = special.chdtrc(self.df[which], critical)
-            return np.log(beta + tiny) - np.log(alpha + tiny) - np.log(ratio[which])
+            log_beta = chisquare.log_cdf(critical, self.df[which], noncentrality[which])
+            return log_beta - chisquare.log_p_value(critical, self.df[which]) - np.log(ratio[which])
 
         highest = chisquare.quantile(1 - 1e-12, self.df, noncentrality)
         critical = root_between(log_ratio_excess, np.zeros_like(highest), highest)
