@@ -114,6 +114,28 @@ def test_exported_record(read, text, encoding):
     assert read("references: a.txt", a_txt=text.replace("\n", "\r\n").encode(encoding)).references == (EXPECTED,)
 
 
+@pytest.mark.parametrize(
+    ("issued", "parts"),
+    [
+        ({"date-parts": [[2020.0, 3.0]]}, [2020, 3]),
+        ({"date-parts": [["2020.0", "3.0", "14.0"]]}, [2020, 3, 14]),
+        ({"raw": "14.03.2020"}, [2020, 3, 14]),
+        ({"raw": "3/14/2020"}, [2020, 3, 14]),
+        ({"raw": "01/02/2020"}, [2020]),
+    ],
+)
+def test_exported_dates(read, issued, parts):
+    library = json.dumps([{"id": "a", "title": "T", "volume": 12.0, "issued": issued}])
+    (record,) = read("references: a.json", a_json=library).references
+    assert (record["issued"], record["volume"]) == ({"date-parts": [parts]}, "12")
+
+
+def test_an_unreadable_library_is_one_mistake(read):
+    with pytest.raises(SpecError) as error:
+        read("references: a.json\nbackground: See [@a; @b].", a_json="[{")
+    assert len(error.value.args) == 1
+
+
 def test_bibtex_names(read):
     bib = r"@book{a, title={T}, author={Ludwig van Beethoven and Ford, Jr., Henry and \O{}stby, \AA{}se and others}}"
     assert read("references: a.bib", a_bib=bib).references[0]["author"] == [
@@ -147,6 +169,7 @@ def test_a_flawed_export_matters_only_if_cited(read):
         ("references:\n- {id: a, title: T, author: [Smith, John]}", "", "one person or two"),
         ("references:\n- {id: a, title: T}\n- {id: a, title: U}", "", r"yaml:3: .*names another work"),
         ("references:\n- Smith, J. (2020). A title.", "", "not a citation"),
+        ("references:\n- {id: a, title: T, issued: [n/a, 3]}", "", "no year"),
         ("references: b.txt", "", "did you mean 'a.txt'"),
         ("references: a.txt", "TY  - JOUR", "export it as BibTeX"),
         ("references: a.txt", "\n@book{a, title={T\n@book{b, title={U}}", r"txt:2: .*close its braces"),

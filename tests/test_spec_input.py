@@ -104,7 +104,7 @@ def test_spellings(saved, old, new):
             ("date", typed, "14 March 2027")
             for typed in ("2027-03-14", "2027/3/14", "14.03.2027", "3/14/2027", "14-Mar-27", "March 14th, 2027")
         ),
-        ("date", "Spring 2027", "Spring 2027"),
+        *(("date", typed, typed) for typed in ("Spring 2027", "27-03-14")),
     ],
 )
 def test_values_are_not_retyped_by_yaml(saved, key, typed, meant):
@@ -124,6 +124,8 @@ def test_values_are_not_retyped_by_yaml(saved, key, typed, meant):
         ("n: 50,100,150", (50, 100, 150)),
         ("n: 1,200, 2,400", (1200, 2400)),
         ("n: 2,000", (2000,)),
+        ("dropout: [0, 0.5 %, 5, 10]", (0, 0.005, 0.05, 0.1)),
+        ("alpha: [0.01, 5e-2, 10%]", (0.01, 0.05, 0.1)),
     ],
 )
 def test_axes(saved, axis, values):
@@ -162,6 +164,10 @@ def test_a_vector_pasted_from_r():
         ("false", "\n      n: 50,100", 11, "[50100] or [50, 100]"),
         ("false", "\n      n: 100:300", 11, "from"),
         ("false", "{power: {from: 0.7, to: 0.9, step: 10}}", 10, "step"),
+        ("false", "{dropout: [0.5, 5]}", 10, "0.5% or 50%"),
+        ("false", "{alpha: {from: 0.5, to: 5, step: 0.5%}}", 10, "0.5% or 50%"),
+        ("dropout", "attrition", 4, "write 'dropout'"),
+        ("[8, 4]", "4\n  factors: 3", 6, "[4, 4, 4]"),
     ],
 )
 def test_mistakes_and_ambiguities(saved, old, new, line, words):

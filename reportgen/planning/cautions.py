@@ -2,12 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
+from ..sem.variables import likely_slips
 from .outcome import Outcome
 from .recommendation import fittable
 from .records import Record
 
 _CONVERGENCE = 0.95
 _CONTRADICTION = 0.02  # beyond the Monte Carlo interval, so that chance alone seldom raises the warning
+_ROUNDING = 0.1  # the share of the required N that splitting it into whole groups may add
 _SMALL_N = 200
 _CASES_PER_PARAMETER = 5
 _MANY_VARIABLES = 30
@@ -18,14 +22,42 @@ def _warning(code: str, message: str) -> Record:
 
 
 def analysis_warnings(outcome: Outcome) -> Iterator[Record]:
-    record, name = outcome.record, outcome.analysis.id
+    yield from _about_inputs(outcome)
+    yield from _about_sample(outcome)
+    yield from _about_simulation(outcome)
+
+
+def _about_inputs(outcome: Outcome) -> Iterator[Record]:
+    analysis, method = outcome.analysis, outcome.method
+    for key in analysis.overrides:
+        if key in analysis.inputs and key not in method.shared_inputs:
+            yield _warning(
+                "unused_input",
+                f"{analysis.id}: {analysis.method} does not use {key}; "
+                f"remove it, or set one of {', '.join(method.own_inputs(analysis))}",
+            )
+
+
+def _about_sample(outcome: Outcome) -> Iterator[Record]:
+    record, name, allocation = outcome.record, outcome.analysis.id, outcome.cells.model.allocation
+    if (goal := outcome.reduction.goal) and sum(allocation) > 10 * len(allocation):
+        fewer = record["n_required"] * (1 - _ROUNDING)
+        if fewer > record["n_required"] - sum(allocation) and goal.score(np.array([fewer]))[0] >= 0:
+            yield _warning(
+                "allocation_inflates_n",
+                f"{name}: only multiples of {sum(allocation):,} split as {':'.join(map(str, allocation))}, "
+                f"which raises N to {record['n_required']:,}; give 'allocation' in small numbers, such as [2, 1]",
+            )
     if outcome.decides and "at_n" in record and not record["at_n"]["meets_target"]:
         yield _warning(
             "n_misses_target",
             f"{name}: the planned n of {record['at_n']['n']:,} misses the target, "
             f"which needs {record['n_required']:,}; raise n, or make the analysis supplementary",
         )
-    simulation = record.get("simulation")
+
+
+def _about_simulation(outcome: Outcome) -> Iterator[Record]:
+    simulation, name = outcome.record.get("simulation"), outcome.analysis.id
     if not simulation:
         return
     if simulation["converged"] < _CONVERGENCE:
@@ -47,6 +79,9 @@ def analysis_warnings(outcome: Outcome) -> Iterator[Record]:
 def study_warnings(
     outcomes: Sequence[Outcome], recommendation: Record | None, planned: Record | None, minimum_n: int | None
 ) -> Iterator[Record]:
+    tables = dict.fromkeys(model.table for outcome in outcomes for model in outcome.analysis.models.values())
+    for slip in dict.fromkeys(slip for table in tables if table for slip in likely_slips(table.syntax)):
+        yield _warning("doubtful_name", slip)
     if recommendation and recommendation["decided_by"] == "variables":
         yield _warning(
             "variables_decide",

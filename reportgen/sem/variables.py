@@ -1,6 +1,7 @@
 """The part that each variable plays in a model, by lavaan's rules."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from .. import limits
@@ -50,6 +51,20 @@ def classify(syntax: Syntax) -> Variables:
         exogenous_factors=_without(latent, indicators + outcomes),
         final_outcomes=_without(regressed, indicators + predictors),
     )
+
+
+def likely_slips(syntax: Syntax) -> Iterator[str]:
+    """Valid syntax that changes the df, and that lavaan would question only once it had the data."""
+    keys = [term.key for term in syntax.terms.values()]
+    measured = {name for key in keys if key.op == "=~" for name in key.variables}
+    first_spelling: dict[str, str] = {}
+    for name in _ordered(*(key.variables for key in keys)):
+        other = first_spelling.setdefault(name.casefold(), name)
+        if other != name and not {name, other} <= measured:  # X =~ x is a factor and its item
+            yield f"the model counts '{other}' and '{name}' as two variables; spell them alike, or rename one"
+    for key in keys:
+        if key.op == "=~" and re.fullmatch(r"(\D+)\d+:\1\d+", key.rhs):
+            yield f"'{key.rhs}' is one product of two variables, not a range; for a range, join every item with '+'"
 
 
 def _ordered(*names: Iterable[str]) -> tuple[str, ...]:

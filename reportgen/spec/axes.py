@@ -75,12 +75,31 @@ def read(node: Node | None, own: Sequence[Field], budget: CellBudget) -> tuple[G
                     raise mistake(key.place, f"{name} is given twice, or the grid has more than 12 inputs; remove it")
                 kind = entry.kind if entry and isinstance(entry.kind, Number) else POPULATION_VALUE
                 cells = math.prod(len(axis.values) for axis in axes)
+                if name in (ALPHA.name, DROPOUT.name):
+                    _refuse_mixed_units(values, name)
                 axes.append(Axis(name, _values(values, name, kind, cells, budget), key.place, key.text.strip()))
         if axes:
             budget.spend(math.prod(len(axis.values) for axis in axes))
             grids.append(tuple(axes))
     problems.raise_any()
     return tuple(grids)
+
+
+def _refuse_mixed_units(node: Node, name: str) -> None:
+    """Beside a 5 that means 5%, 0.5 could mean 0.5% or 50%."""
+    if isinstance(node, Pairs):
+        entries = [value for key, value in node.pairs if folded(key.text) in ("from", "to")]
+    else:
+        entries = node.items if isinstance(node, Items) else [node]
+    text = " ".join(entry.text for entry in entries if isinstance(entry, Scalar))
+    bare = [float(number) for number in re.findall(r"(?<!\S)[0-9]*\.?[0-9]++(?![.,]?[0-9]|\s*[%p]|[eE])", text)]
+    fraction = next((number for number in bare if 0 < number < 1), None)
+    if fraction and max(bare) > 1:
+        raise mistake(
+            node.place,
+            f"{name}: beside {max(bare):g}, {fraction:g} could mean {fraction:g}% or {100 * fraction:g}%; "
+            "write every value with '%', or every value as a fraction",
+        )
 
 
 def _values(node: Node, name: str, kind: Number, cells: int, budget: CellBudget) -> tuple[float, ...]:

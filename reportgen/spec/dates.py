@@ -17,7 +17,7 @@ _WITH_NAME = (
 def spelled_out(text: str) -> str:
     """A day as `1 March 2027`, whatever the locale. Text that names no day, such as `Spring 2027`, stays as it is."""
     text = " ".join(text.split())
-    parts = _parts(text)
+    parts = day_in(text)
     if parts is None:
         return text
     year, month, day = parts
@@ -30,7 +30,10 @@ def spelled_out(text: str) -> str:
     return f"{day} {_MONTHS[month - 1]} {year + 2000 * (year < 100)}"
 
 
-def _parts(text: str) -> tuple[int, int, int] | None:
+def day_in(text: str) -> tuple[int, int, int] | None:
+    """Year, month and day. In 27-03-14 either end could be the year, so it gives none."""
+    if re.fullmatch(r"\d\d-\d\d-\d\d", text):
+        return None
     if (match := _YEAR_FIRST.fullmatch(text)) and (match[2] or len(text) == 8):
         return int(match[1]), int(match[3]), int(match[4])
     if match := _YEAR_LAST.fullmatch(text):

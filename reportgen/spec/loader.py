@@ -52,6 +52,7 @@ class Analysis:
     rationale: str | None
     inputs: Mapping[str, Any]
     places: Mapping[str, Place]  # of the inputs that the user chose
+    overrides: tuple[str, ...]  # the study's settings that it sets for itself
     place: Place
     models: Mapping[str, Model]  # by the key that gives each
     population: Assumption | None
@@ -144,7 +145,12 @@ def _misplaced(methods: MethodFields) -> dict[str, str]:
         "indent it under 'model'": schema.MODEL,
     }
     return {entry.name: home for home, entries in homes.items() for entry in entries} | {
-        "method": "write '- method: ...' under 'analyses'"
+        "method": "write '- method: ...' under 'analyses'",
+        "sample_size": "write 'n'",
+        "attrition": "write 'dropout'",
+        "significance": "write 'alpha'",
+        "sig_level": "write 'alpha'",
+        "beta": "give 'power', which is 1 - beta",
     }
 
 
@@ -263,6 +269,7 @@ class _Reader:
             rationale=record["rationale"],
             inputs={key: values[key] for key in input_names if values[key] is not None},
             places=places,
+            overrides=tuple(entry.name for entry in schema.INHERITED if entry.name in record),
             place=record.place_of("method"),
             models={key: model for key, model in used.items() if model},
             population=population,

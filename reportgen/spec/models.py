@@ -218,6 +218,12 @@ def _check_sizes(record: Record) -> None:
             place,
             f"items_per_factor: {sum(sizes)} observed variables; give 1 to the limit of {limits.OBSERVED_VARIABLES}",
         )
+    if len(sizes) == 1 and "factors" in record and record["factors"] > 1:
+        raise mistake(
+            place,
+            f"items_per_factor has one number for {record['factors']} factors; "
+            f"give one for each, as in [{listing(sizes * record['factors'])}]",
+        )
     for name, implied in (("items", sum(sizes)), ("factors", len(sizes))):
         if name in record and record[name] != implied:
             raise mistake(

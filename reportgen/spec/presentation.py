@@ -42,9 +42,12 @@ def read_presentation(
     style = find_style("apa", folder, report.place)
     with problems.gather():
         style = find_style(report["citation_style"], folder, report.place_of("citation_style"))
+    earlier_mistakes = len(problems)
     sources = read_references(top["references"], folder, problems)
     prose = [(text, reasons.place_of(name)) for name, text in reasons.values.items()]
-    check_citations([(top["background"] or "", top.place_of("background")), *prose, *rationales], sources, problems)
+    prose = [(top["background"] or "", top.place_of("background")), *prose, *rationales]
+    if sources.references or len(problems) == earlier_mistakes:  # an unreadable file would make every key unknown
+        check_citations(prose, sources, problems)
     return Presentation(
         title=top["title"],
         authors=top["authors"],

@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 from urllib.parse import unquote
 
 from ..errors import Place, Problems, mistake, suggestion
+from .dates import day_in
 from .kinds import folded, located
 from .people import read_people
 
@@ -130,8 +132,8 @@ def _date(value: Any) -> dict[str, Any]:
             raise ValueError("this is not a date; write a year, or year-month-day")
         value = value.get("date-parts") or by_parts or value.get("raw") or value.get("literal")
     while isinstance(value, list):
-        value = value[0] if value and isinstance(value[0], list) else "-".join(str(part) for part in value if part)
-    text = " ".join(str(value or "").split())
+        value = value[0] if value and isinstance(value[0], list) else _joined(value)
+    text = re.sub(r"(?<![\d.])(\d+)\.0+(?![\d.])", r"\1", " ".join(str(value or "").split()))
     if folded(text) in ("", "nd", "nodate"):
         return {}
     if match := _ISO_DATE.fullmatch(text):
@@ -139,11 +141,19 @@ def _date(value: Any) -> dict[str, Any]:
     elif len(years := re.findall(r"\b\d{4}\b", text)) == 1:
         days = re.findall(r"\b(\d\d?)(?:st|nd|rd|th)?\b", text)
         year, month, day = int(years[0]), _month(text), int(days[0]) if len(days) == 1 else 0
+        with suppress(ValueError):  # 01/02/2020 keeps only its year
+            year, month, day = day_in(text) or (year, month, day)
     elif text.isdigit():
         raise ValueError(f"'{text[:40]}' is not a year; write all four digits")
     else:
         return {"literal": text}
     return {"date-parts": [_possible(year, month, day)]}
+
+
+def _joined(parts: list[Any]) -> str:
+    if len(parts) > 1 and any(parts) and not re.match(r"\s*\d", str(parts[0])):
+        raise ValueError("this date has no year; write the year first")
+    return "-".join(str(part) for part in parts if part)
 
 
 def _month(text: str) -> int:

@@ -157,7 +157,7 @@ def _from_file(name: Scalar, folder: Path, problems: Problems) -> Iterable[Draft
 
 def _from_json(text: str, source: str) -> Iterator[Draft]:
     try:
-        data = _plain(json.loads(text, strict=False, parse_int=str))
+        data = _plain(json.loads(text, strict=False, parse_int=str, parse_float=_without_zero_decimals))
     except (json.JSONDecodeError, RecursionError) as error:
         place = Place(source, getattr(error, "lineno", 1))
         raise mistake(place, f"this is not JSON ({getattr(error, 'msg', 'nested too deep')}); {_EXPORT}") from None
@@ -172,6 +172,11 @@ def _from_json(text: str, source: str) -> Iterator[Draft]:
         if pinned := re.search(r"(?im)^citation[ -]key: *(\S+)", str(record.get("note"))):
             record.setdefault("citation-key", pinned[1])
         yield Draft(record, Place(source, line))
+
+
+def _without_zero_decimals(number: str) -> str:
+    """R and pandas write the year 2020 as 2020.0."""
+    return re.sub(r"\.0+$", "", number)
 
 
 def _plain(value: Any) -> Any:

@@ -26,7 +26,7 @@ class Source(NamedTuple):
         try:
             yield
         except ModelError as error:
-            if error.offset is not None:
+            if error.offset is not None and self.text.strip():
                 raise mistake(self.place_at(error.offset), f"{error}\n{self._caret(error.offset)}") from None
             if error.option and record and error.option in record:
                 raise mistake(record.place_of(error.option), f"{error.option}: {error}") from None
