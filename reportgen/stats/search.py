@@ -29,11 +29,11 @@ def smallest_integer(score: Score, start: Array, lowest: int, highest: int) -> A
         fails, passes = np.where(met, fails, point), np.where(met, point, passes)
         with np.errstate(all="ignore"):
             secant = root - value * (root - last_root) / (value - last_value)
+            usable = (secant**2 >= fails) & (secant**2 <= passes) & (secant > 0) & np.isfinite(value + last_value)
         halfway = np.where(passes > highest, 4 * fails, np.sqrt(np.maximum(fails, passes / 16) * passes))
         if step == 0:
             guess = point * np.where(met, 0.98, 1.02)
         else:
-            usable = (secant**2 >= fails) & (secant**2 <= passes) & (secant > 0) & np.isfinite(value + last_value)
             guess = np.where(usable & (step < _SECANT_STEPS), secant**2, halfway)
         answer[which] = np.where(passes > highest, np.nan, passes)
         still_open = passes - fails > 1
