@@ -21,21 +21,37 @@ _PERCENTAGES = ("dropout", "confidence")
 _UNBOUNDED = ("chi_square", "beta_alpha_ratio")
 
 
-def grid_view(grid: SolvedGrid, number: int, target: str | None, plots: Plots) -> Record:
+def grid_view(grid: SolvedGrid, number: int, target: str | None, standardised: bool, plots: Plots) -> Record:
     shown = surface(grid, target)
     moved = influences(grid, shown)
-    writers = [_writer(axis) for axis in grid.axes]
+    writers = [_writer(axis, standardised) for axis in grid.axes]
     drawn = _drawn_axes(grid.axes, [influence["axis"] for influence in moved])
     plane = shown.through_anchor(*drawn)
     worth_drawing = np.isfinite(plane).sum() > 2 and np.nanmax(plane) > np.nanmin(plane)
     is_heat_map = len(drawn) == 2 and len(grid.axes[drawn[1]].values) > _MOST_LINES
+    is_count = shown.measure.startswith("n_")
+    is_logarithmic = bool(is_count and worth_drawing and not is_heat_map and np.nanmax(plane) > 12 * np.nanmin(plane))
     axes = [
         axis._asdict() | {"written": writer, "held_at": axis.values[at], "is_drawn": position in drawn}
         for position, (axis, writer, at) in enumerate(zip(grid.axes, writers, shown.anchor, strict=True))
     ]
 
+    def figure(titles: Sequence[str], measure: str, bounded: bool) -> Any:
+        from .figures import grids
+
+        x, *other = (
+            grids.Scale(plain_text(titles[at]), grid.axes[at].values, writers[at], grid.axes[at].planned)
+            for at in drawn
+        )
+        planned = float(shown.values[shown.anchor]) if shown.is_planned else None
+        meaning = grids.Measure(plain_text(measure), is_count, bounded and not is_count, planned)
+        values = plane.reshape(len(x.values), -1)
+        if is_heat_map:
+            return grids.heat_map(plots.look, values, x, other[0], meaning)
+        return grids.lines(plots.look, values, x, other[0] if other else None, meaning, is_logarithmic)
+
     def draw(alt: str, titles: Sequence[str], measure: str, bounded: bool) -> Markup:
-        return plots.add(lambda: _figure(plots, grid, shown, drawn, is_heat_map, titles, measure, bounded), alt)
+        return plots.add(lambda: figure(titles, measure, bounded), alt)
 
     return {
         "number": number,
@@ -47,18 +63,19 @@ def grid_view(grid: SolvedGrid, number: int, target: str | None, plots: Plots) -
         "reasons": list(Counter(cell["reason"] for cell in grid.record["cells"] if "reason" in cell).items()),
         "is_heat_map": is_heat_map,
         "draw": draw if worth_drawing else None,
-        "table": _table(grid, shown, writers, pivot=target is not None),
+        "is_logarithmic": is_logarithmic,
+        "table": _table(grid, shown, writers, target),
     }
 
 
-def _writer(axis: AxisMeaning) -> Callable[[float], str]:
+def _writer(axis: AxisMeaning, standardised: bool) -> Callable[[float], str]:
     name = "" if axis.terms else axis.name
     if name in _COUNTS:
         return numbers.count
     if name in _PERCENTAGES:
         return numbers.percent
     decimals = min(6, max(2, *map(numbers.decimals_in, axis.values[:50])))
-    bounded = name not in _UNBOUNDED and max(map(abs, axis.values)) <= 1
+    bounded = (standardised if axis.terms else name not in _UNBOUNDED) and max(map(abs, axis.values)) <= 1
     return lambda value: numbers.fixed(value, decimals, bounded)
 
 
@@ -71,11 +88,14 @@ def _drawn_axes(axes: Sequence[AxisMeaning], strongest_first: list[int]) -> list
     return sorted(chosen, key=lambda position: (axes[position].name != "n", -len(axes[position].values), position))
 
 
-def _table(grid: SolvedGrid, shown: Surface, writers: list[Callable[[float], str]], pivot: bool) -> Record | None:
+def _table(
+    grid: SolvedGrid, shown: Surface, writers: list[Callable[[float], str]], target: str | None
+) -> Record | None:
     """One axis heads the columns where there are several; the others make the rows."""
     sizes = shown.values.shape
     narrow = [position for position, size in enumerate(sizes) if size <= _MOST_COLUMNS]
-    across = narrow[-1] if narrow and pivot and len(sizes) > 1 else None
+    narrow.sort(key=lambda position: grid.axes[position].name == target)
+    across = narrow[-1] if narrow and target and len(sizes) > 1 else None
     stubs = [position for position in range(len(sizes)) if position != across]
     if np.prod([sizes[position] for position in stubs]) > _MOST_ROWS or len(stubs) > _MOST_STUBS:
         return None
@@ -93,29 +113,5 @@ def _table(grid: SolvedGrid, shown: Surface, writers: list[Callable[[float], str
         ]
         labels = [writers[position](grid.axes[position].values[at]) for position, at in zip(stubs, place, strict=True)]
         rows.append({"labels": labels, "cells": cells})
-    return {"stubs": stubs, "across": across, "rows": rows}
-
-
-def _figure(
-    plots: Plots,
-    grid: SolvedGrid,
-    shown: Surface,
-    drawn: list[int],
-    is_heat_map: bool,
-    titles: Sequence[str],
-    measure: str,
-    bounded: bool,
-) -> Any:
-    from .figures import grids
-
-    x, *other = (
-        grids.Scale(plain_text(titles[at]), grid.axes[at].values, _writer(grid.axes[at]), grid.axes[at].planned)
-        for at in drawn
-    )
-    planned = float(shown.values[shown.anchor]) if shown.is_planned else None
-    is_count = shown.measure.startswith("n_")
-    meaning = grids.Measure(plain_text(measure), is_count, bounded and not is_count, planned)
-    values = shown.through_anchor(*drawn).reshape(len(x.values), -1)
-    if is_heat_map:
-        return grids.heat_map(plots.look, values, x, other[0], meaning)
-    return grids.lines(plots.look, values, x, other[0] if other else None, meaning)
+    reached = [{cell[target] for cell in row["cells"] if target in cell} for row in rows]
+    return {"stubs": stubs, "across": across, "rows": rows, "reach_alike": all(len(one) < 2 for one in reached)}

@@ -46,9 +46,13 @@ def population_view(assumption: Assumption, number: int) -> Record:
         "form": assumption.form,
         "loading": assumption.loading,
         "factor_correlation": assumption.factor_correlation,
+        "standardised": True,
+        "differences": [],
     }
     if stated := assumption.stated:
-        view |= {"variables": len(stated.observed), "standardised": is_standardised(stated)}
+        by_term = zip(map(str, stated.keys), stated.values.T.tolist(), strict=True)
+        view["differences"] = [(term, values) for term, values in by_term if len(set(values)) > 1]
+        view["standardised"] = is_standardised(stated)
     return view
 
 

@@ -1,8 +1,9 @@
 """Numbers as the APA manual prints them. These are the templates' filters."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from decimal import ROUND_HALF_UP, Decimal
+from itertools import groupby
 from typing import Any
 
 _WORDS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
@@ -35,8 +36,11 @@ def given(value: float, bounded: bool = True, decimals: int = 2) -> str:
 
 
 def digits(value: float, significant: int = 3, bounded: bool = False) -> str:
-    return (
-        fixed(value, min(12, max(0, significant - 1 - math.floor(math.log10(abs(value))))), bounded) if value else "0"
+    """An exact value is not padded with zeros."""
+    if not value:
+        return "0"
+    return fixed(
+        value, min(12, decimals_in(value), max(0, significant - 1 - math.floor(math.log10(abs(value))))), bounded
     )
 
 
@@ -91,6 +95,12 @@ def in_words(value: int) -> str:
     return _WORDS[value] if 0 <= value < len(_WORDS) else count(value)
 
 
+def spans(values: Iterable[int]) -> list[str]:
+    """Three or more numbers in a row become a range: 1, 3–5."""
+    runs = [[value for _, value in run] for _, run in groupby(enumerate(values), lambda pair: pair[1] - pair[0])]
+    return [text for run in runs for text in ([f"{run[0]}–{run[-1]}"] if len(run) > 2 else map(str, run))]
+
+
 def counted(value: int, singular: str, plural: str | None = None, spelled: bool = False) -> str:
     return f"{in_words(value) if spelled else count(value)} {singular if value == 1 else plural or singular + 's'}"
 
@@ -98,4 +108,4 @@ def counted(value: int, singular: str, plural: str | None = None, spelled: bool 
 FILTERS: dict[str, Callable[..., Any]] = {
     function.__name__: function
     for function in (fixed, given, digits, index, chance, p_value, width, percent, percent_reached, in_words, counted)
-} | {"whole": count}
+} | {"whole": count, "spans": spans}

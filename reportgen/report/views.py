@@ -34,6 +34,11 @@ def study_view(results: Results, plots: Plots, partial: Callable[[str], Any]) ->
         assumption = outcome.analysis.population
         if assumption and (outcome.method.uses_population(outcome.analysis) or outcome.analysis.simulate):
             view["population"] = populations.setdefault(assumption, population_view(assumption, len(populations) + 1))
+        standardised = view.get("population", {}).get("standardised", True)
+        view["grids"] = [
+            grid_view(grid, position, view["target"], standardised, plots)
+            for position, grid in enumerate(outcome.grids, 1)
+        ]
         analyses.append(view)
     for view in analyses:
         view["same_method"] = [other["number"] for other in analyses if other["method"] == view["method"]]
@@ -87,7 +92,6 @@ def _analysis_view(outcome: Outcome, plots: Plots) -> Record:
         "target": target,
         "solved": record.get("simulation", {}).get("solved"),
         "workings": workings.workings(outcome),
-        "grids": [grid_view(grid, number, target, plots) for number, grid in enumerate(outcome.grids, 1)],
         "draw": _Drawings(outcome, plots).by_name(),
     }
 

@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -12,7 +12,16 @@ from ...planning.workings import Distributions
 from ...stats import Array
 from .. import numbers
 from ..look import Look
-from .canvas import BLUE, GREY, HALO, INK, ORANGE, PALE, alike, label_axes, panel, round_values, ticks
+from .canvas import BLUE, GREY, INK, ORANGE, PALE, alike, label_axes, panel, round_values, ticks
+
+_TIGHT_LEGEND: dict[str, Any] = {
+    "borderaxespad": 0,
+    "borderpad": 0,
+    "labelspacing": 0.2,
+    "handlelength": 1.4,
+    "handletextpad": 0.4,
+    "columnspacing": 1,
+}
 
 
 class Mark(NamedTuple):
@@ -40,7 +49,9 @@ def curve(
     alone: bool,
 ) -> Figure:
     """The first mark is the answer, and a second is the planned sample."""
-    figure, axes = panel(look, look.text_width * (0.68 if alone else 0.49), 2.15, left=3.8 if is_chance else 4.2)
+    figure, axes = panel(
+        look, look.text_width * (0.68 if alone else 0.49), 2.15, left=3.8 if is_chance else 4.2, top=1.9
+    )
     top = 1.03 if is_chance else min(values.max() * 1.05, max(mark.value for mark in marks) * 2.2)
     axes.set(xlim=(0, n[-1]), ylim=(0, top))
     axes.plot(n, values, color=BLUE)
@@ -57,29 +68,13 @@ def curve(
             ha="right" if crowded else "left",
             va="top" if below else "bottom",
         )
-    for mark, marker, colour, height in zip(marks, "oD", (INK, ORANGE), (0.04, 0.15), strict=False):
-        axes.plot(
-            [mark.n] * 2,
-            [0, mark.value],
-            color=colour,
-            linewidth=0.7,
-            dashes=(1, 2),
-            marker=marker,
-            markevery=[1],
-            clip_on=False,
-        )
-        other = marks[-1] if mark is marks[0] else marks[0]
-        leftward = mark.n > 0.68 * n[-1] or (0.34 * n[-1] < mark.n < other.n)
-        axes.annotate(
-            mark.label,
-            (mark.n, height * top),
-            (-3 if leftward else 3, 0),
-            textcoords="offset points",
-            ha="right" if leftward else "left",
-            bbox=HALO,
-        )
+    points = []
+    for mark, marker, colour in zip(marks, "oD", (INK, ORANGE), strict=False):
+        axes.plot([mark.n] * 2, [0, mark.value], color=colour, linewidth=0.7, dashes=(1, 2))
+        points += axes.plot(mark.n, mark.value, marker, color=colour, clip_on=False, label=mark.label)
+    figure.legend(handles=points, loc="upper center", ncols=2, bbox_to_anchor=(0.54, 0.98), **_TIGHT_LEGEND)
     ticks(axes.xaxis, round_values(0, n[-1], 5 if n[-1] < 1e5 else 3, whole=True), numbers.count)
-    heights = round_values(0, top)
+    heights = round_values(0, top, 6)
     ticks(axes.yaxis, heights, alike(heights, bounded))
     label_axes(axes, x, y)
     return figure
@@ -116,17 +111,7 @@ def distributions(look: Look, shown: Distributions, x: str, null: str, assumed: 
             label=name,
         )
     axes.plot([shown.critical] * 2, [0, top / 1.45], color=GREY, linewidth=0.7)
-    axes.legend(
-        handles=[*lines[::-1], *areas[::-1]],
-        loc="upper center",
-        ncols=2,
-        borderaxespad=0,
-        borderpad=0,
-        labelspacing=0.2,
-        handlelength=1.6,
-        handletextpad=0.5,
-        columnspacing=1.2,
-    )
+    axes.legend(handles=[*lines[::-1], *areas[::-1]], loc="upper center", ncols=2, **_TIGHT_LEGEND)
     ticks(axes.xaxis, round_values(low, high, 5 if high < 1e5 else 3, whole=True), numbers.count)
     label_axes(axes, x)
     return figure

@@ -21,7 +21,6 @@ from ..look import Look
 # Okabe and Ito's colours. Lines also differ in dash or marker, so that they can be told apart in greyscale.
 BLUE, ORANGE, GREEN, PURPLE, SKY = "#0072B2", "#D55E00", "#007A5A", "#A3528A", "#56B4E9"
 INK, GREY, PALE = "#1a1a1a", "#666666", "#d9d9d9"
-HALO = {"facecolor": "white", "edgecolor": "none", "pad": 0.8}
 
 _NO_STAMPS: dict[str, dict[str, None]] = {
     "svg": dict.fromkeys(("Creator", "Date", "Format", "Type")),

@@ -41,7 +41,7 @@ class Measure(NamedTuple):
     planned: float | None
 
 
-def lines(look: Look, values: Array, x: Scale, series: Scale | None, measure: Measure) -> Figure:
+def lines(look: Look, values: Array, x: Scale, series: Scale | None, measure: Measure, is_logarithmic: bool) -> Figure:
     """`values` has a row for each value of `x`, and a column for each line."""
     widest = len(f"{np.nanmax(values):,.0f}") if measure.is_count else 4
     figure, axes = panel(
@@ -66,13 +66,13 @@ def lines(look: Look, values: Array, x: Scale, series: Scale | None, measure: Me
         )
     _mark(axes, x.planned, measure.planned)
     low, high = float(np.nanmin(values)), float(np.nanmax(values))
-    if measure.is_count and high > 12 * low:
+    if is_logarithmic:
         axes.set_yscale("log")
         axes.minorticks_off()
         heights = _round_on_log_scale(low / 1.3, high * 1.3)
         axes.set_ylim(low / 1.3, high * 1.3)
     else:
-        heights = round_values(0, 1.08 * high or 1, whole=measure.is_count)
+        heights = round_values(0, 1.08 * high or 1, 6, whole=measure.is_count)
         axes.set_ylim(0, 1.08 * high or 1)
     ticks(axes.yaxis, heights, alike(heights, measure.bounded))
     _input_ticks(axes.xaxis, x)

@@ -6,22 +6,24 @@ import os
 import re
 import sys
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from copy import deepcopy
 from functools import lru_cache
 from typing import Any
 
 import lxml.html
+from lxml.html import HtmlElement
 
 from ...errors import listing
 from ..document import Document
 from ..finishing import texts
 from ..look import FONT_FILES, font_path
-from . import UnavailableError
+from . import UnavailableError, floats
 
 _FONT_SCHEME = "font:"
 _BARE_DECIMAL = re.compile(r"(?<=\s)([(\[−]?\.\d+[^\s]*)")
+_MOST_MOVES = 3  # each costs a layout of the whole report
 _SUMMARY_SCALES = (1, 0.92, 0.84, 0.76, 0.7)
 _INSTALL = {
     "darwin": "install it with 'brew install pango'",
@@ -51,24 +53,40 @@ def write(document: Document, notices: list[str]) -> bytes:
 
     fetcher, fonts = _fetcher(), FontConfiguration()
     faces = weasyprint.CSS(string=_font_faces(), url_fetcher=fetcher, font_config=fonts)
-    one_page = document.look.layout == "summary"
     options = {"pdf_tags": True, "stylesheets": [faces]}
+
+    def lay_out(root: HtmlElement) -> Any:
+        text = lxml.html.tostring(root, encoding="unicode", doctype="<!DOCTYPE html>")
+        return weasyprint.HTML(string=text, url_fetcher=fetcher).render(font_config=fonts, **options)
+
     with _fixed_time():
-        for scale in _SUMMARY_SCALES if one_page else (1,):
-            pages = weasyprint.HTML(string=_page(document, scale), url_fetcher=fetcher).render(
-                font_config=fonts, **options
-            )
-            if len(pages.pages) == 1:
-                break
-        written: bytes = pages.write_pdf(**options)
-    if one_page and len(pages.pages) > 1:
-        notices.append(
-            "the summary does not fit on one page; use fewer analyses or shorter titles, or the layout 'full'"
-        )
+        is_summary = document.look.layout == "summary"
+        laid_out = _on_one_page(document, lay_out, notices) if is_summary else _without_gaps(document, lay_out)
+        written: bytes = laid_out.write_pdf(**options)
     if missing := _without_glyph(document):
         shown = listing(f"{character} (U+{ord(character):04X})" for character in missing)
         notices.append(f"the report's fonts have no glyph for {shown}; check the PDF, or replace these characters")
     return written
+
+
+def _on_one_page(document: Document, lay_out: Callable[[HtmlElement], Any], notices: list[str]) -> Any:
+    for scale in _SUMMARY_SCALES:
+        laid_out = lay_out(_for_print(document, scale))
+        if len(laid_out.pages) == 1:
+            return laid_out
+    notices.append("the summary does not fit on one page; use fewer analyses or shorter titles, or the layout 'full'")
+    return lay_out(_for_print(document))
+
+
+def _without_gaps(document: Document, lay_out: Callable[[HtmlElement], Any]) -> Any:
+    root = _for_print(document)
+    floats.name_blocks(root)
+    laid_out = lay_out(root)
+    for _ in range(_MOST_MOVES):
+        if not floats.close_first_gap(root, [page.anchors for page in laid_out.pages], document.look):
+            break
+        laid_out = lay_out(root)
+    return laid_out
 
 
 @contextmanager
@@ -83,7 +101,7 @@ def _fixed_time() -> Iterator[None]:
         os.environ.update({} if before is None else {"SOURCE_DATE_EPOCH": before})
 
 
-def _page(document: Document, scale: float) -> str:
+def _for_print(document: Document, scale: float = 1) -> HtmlElement:
     """Plots become images, because only those carry their alternative text into the PDF's tags."""
     root = deepcopy(document.root)
     if scale != 1:
@@ -95,10 +113,10 @@ def _page(document: Document, scale: float) -> str:
         lxml.html.etree.SubElement(
             placeholder, "img", src=source, alt=plot.alt, style=f"width: {plot.inches[0] * scale:.3f}in"
         )
-    return lxml.html.tostring(root, encoding="unicode", doctype="<!DOCTYPE html>")
+    return root
 
 
-def _keep_decimals_whole(root: lxml.html.HtmlElement) -> None:
+def _keep_decimals_whole(root: HtmlElement) -> None:
     """Pango would break a line after the point of `.05`."""
     for element, side in list(texts(root.body)):
         first, *rest = _BARE_DECIMAL.split(getattr(element, side))
@@ -108,7 +126,7 @@ def _keep_decimals_whole(root: lxml.html.HtmlElement) -> None:
         parent = element if side == "text" else element.getparent()
         position = 0 if side == "text" else parent.index(element) + 1
         for offset, (number, tail) in enumerate(zip(rest[::2], rest[1::2], strict=True)):
-            span = root.makeelement("span", {"style": "white-space: nowrap"})
+            span = root.makeelement("nobr", {"style": "white-space: nowrap"})
             span.text, span.tail = number, tail
             parent.insert(position + offset, span)
 

@@ -5,7 +5,6 @@ from typing import Any
 from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.text.paragraph import Paragraph
-from docx.text.run import Run
 
 
 def element(tag: str, *children: Any, **attributes: object) -> Any:
@@ -22,12 +21,12 @@ def shading(colour: str) -> Any:
     return element("shd", val="clear", color="auto", fill=colour)
 
 
-def add_field(paragraph: Paragraph, instruction: str, text: str) -> Run:
+def add_field(paragraph: Paragraph, instruction: str, text: str, bold: bool | None = None) -> None:
     """Word works the text out again when the author updates the fields."""
-    for part in ("begin", instruction, "separate"):
-        piece = element("instrText") if part is instruction else element("fldChar", fldCharType=part)
-        piece.text = part if part is instruction else None
-        paragraph.add_run().element.append(piece)
-    shown = paragraph.add_run(text)
-    paragraph.add_run().element.append(element("fldChar", fldCharType="end"))
-    return shown
+    code, shown = element("instrText"), element("t")
+    code.text, shown.text = instruction, text
+    begin, separate, end = (element("fldChar", fldCharType=kind) for kind in ("begin", "separate", "end"))
+    for piece in (begin, code, separate, shown, end):
+        run = paragraph.add_run()
+        run.bold = bold
+        run.element.append(piece)

@@ -84,7 +84,7 @@ class Runs:
         self._labels_written += 1
         paragraph._p.append(element("bookmarkStart", id=self._labels_written, name=f"_Ref{self._labels_written:06}"))
         paragraph.add_run(f"{word}\u00a0").bold = True
-        add_field(paragraph, f"SEQ {word} \\* ARABIC", number).bold = True
+        add_field(paragraph, f"SEQ {word} \\* ARABIC", number, bold=True)
         paragraph._p.append(element("bookmarkEnd", id=self._labels_written))
         self._after_space = False
 
@@ -112,4 +112,5 @@ class Runs:
         scale = min(1, Inches(room[0]) / picture.width, Inches(room[1]) / picture.height)
         picture.width, picture.height = int(picture.width * scale), int(picture.height * scale)
         picture._inline.docPr.set("descr", alt)
+        picture._inline.attrib.update(dict.fromkeys(("distT", "distB", "distL", "distR"), "0"))  # or LibreOffice pads
         self._after_space = True

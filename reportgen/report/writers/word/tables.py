@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from docx.document import Document as Word
-from docx.enum.table import WD_CELL_VERTICAL_ALIGNMENT, WD_TABLE_ALIGNMENT
+from docx.enum.table import WD_CELL_VERTICAL_ALIGNMENT
 from docx.enum.text import WD_ALIGN_PARAGRAPH
 from docx.shared import Inches
 from docx.table import _Cell
@@ -37,7 +37,7 @@ def add_table(word: Word, source: HtmlElement, runs: Runs, inches: float) -> Non
     narrow = source.xpath("ancestor::div[contains(@class, 'grid') or contains(@class, 'narrow')]")
     widths = _widths(placed, heading_rows, inches * (_NARROW if narrow else 1))
     table = word.add_table(len(rows), len(widths), TABLE)
-    table.alignment, table.autofit = WD_TABLE_ALIGNMENT.CENTER, False
+    table.autofit = False
     for column, width in zip(table.columns, widths, strict=True):
         column.width = Inches(width)
     cells = [row.cells for row in table.rows]
