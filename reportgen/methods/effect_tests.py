@@ -91,7 +91,8 @@ class LikelihoodRatio(EffectTest):
     def _restricted(self, fitter: Fitter, fit: Fit, moments: Moments, thorough: bool) -> Fit:
         tried = self._starts(fitter, fit)
         if thorough:
-            return fitter.lowest_fit(moments, [*tried, fit.theta, *starts.scattered(fitter.table, fit.theta, 2)])
+            found = fitter.best_fit(moments, [*tried, fit.theta, *starts.scattered(fitter.table, fit.theta, 2)])
+            return fitted.past_local_minima(fitter, found, moments)
         return fitter.retried(fitter.best_fit(moments, tried), moments, lambda failed: [fit.theta[failed]])
 
 

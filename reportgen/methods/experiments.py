@@ -43,7 +43,7 @@ def refit(fitter: Fitter, solution: Fit, sample: Moments, weights: Array) -> Fit
 
 def second_attempts(fitter: Fitter, fit: Fit, sample: Moments) -> Fit:
     """A small sample's minimum may lie beyond a ridge, where only a start from its own moments can reach it."""
-    return fitter.retried(fit, sample, lambda failed: starts.for_samples(fitter.structure, sample.take(failed)))
+    return fitter.retried(fit, sample, lambda failed: [starts.from_moments(fitter.structure, sample.take(failed))])
 
 
 def rejects(test: ChiSquareTest, discrepancy: Array, n: int) -> Array:

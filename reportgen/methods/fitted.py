@@ -14,6 +14,7 @@ from ..stats import Array
 from .cells import Cells
 
 NO_MISFIT = 1e-10  # ten million cases would give this a noncentrality of .001
+_POOR_FIT = 0.1
 
 
 def fitter_for(cells: Cells, model: Model | None = None) -> Fitter:
@@ -25,7 +26,15 @@ def fitter_for(cells: Cells, model: Model | None = None) -> Fitter:
 
 def fit_to(fitter: Fitter, truth: Truth) -> tuple[Fit, Moments]:
     moments = truth.moments(fitter.table.variables.observed)
-    return fitter.best_fit(moments, starts.for_population(fitter.structure, truth, moments)), moments
+    fit = fitter.best_fit(moments, starts.for_population(fitter.structure, truth, moments))
+    return past_local_minima(fitter, fit, moments), moments
+
+
+def past_local_minima(fitter: Fitter, fit: Fit, moments: Moments) -> Fit:
+    """A local minimum overstates the misfit, and so would give too small an N."""
+    return fitter.retried(
+        fit, moments, lambda poor: starts.for_poor_fit(fitter.structure, moments.take(poor)), above=_POOR_FIT
+    )
 
 
 def planned_truth(cells: Cells) -> Truth:

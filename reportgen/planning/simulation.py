@@ -69,7 +69,7 @@ class Simulation:
             if self._progress:
                 self._progress(f"{self._cells.analysis.id} at N = {n:,}", part.stop, total)
         converged, improper, *outcomes = (
-            np.zeros(0) if parts[0] is None else np.concatenate(parts) for parts in zip(*kept, strict=True)
+            np.zeros(0, dtype=bool) if parts[0] is None else np.concatenate(parts) for parts in zip(*kept, strict=True)
         )
         rejected, widths, covered = (values[converged] if len(values) else values for values in outcomes[:3])
         return Run(n, int(converged.sum()), int(improper.sum()), rejected, widths, covered, accuracy)

@@ -38,7 +38,8 @@ class Fitter:
     def __init__(self, table: Table, weights: Array, further: Sequence[Functions] = ()) -> None:
         self.table, self.weights = table, weights
         self.structure = Structure(table)
-        self._constraints = [LabelFunctions(table, table.equalities), *further] if table.equalities else list(further)
+        self._constraints: list[Functions] = [LabelFunctions(table, table.equalities)] if table.equalities else []
+        self._constraints += further
 
     def reweighted(self, weights: Array) -> "Fitter":
         other = copy(self)
@@ -75,12 +76,11 @@ class Fitter:
         self._improve(best, sample, which, [start[which] for start in starts[1:]], tolerance)
         return best
 
-    def lowest_fit(self, sample: Moments, starts: Sequence[Array]) -> Fit:
-        return self.best_fit(sample, starts)
-
-    def retried(self, fit: Fit, sample: Moments, starts_for: Callable[[Array], Sequence[Array]]) -> Fit:
-        """Fits the samples that failed again, from the starts given for their positions."""
-        if len(failed := np.flatnonzero(~fit.converged)):
+    def retried(
+        self, fit: Fit, sample: Moments, starts_for: Callable[[Array], Sequence[Array]], above: float = np.inf
+    ) -> Fit:
+        """Fits again those that failed, or whose discrepancy is `above` this, from the starts for their positions."""
+        if len(failed := np.flatnonzero(~(fit.discrepancy <= above))):
             self._improve(fit, sample, failed, starts_for(failed), 1e-10)
         return fit
 
@@ -117,10 +117,11 @@ class Fitter:
     def _approach(self, sample: Moments, start: Array, solution: Fit, tolerance: float) -> Array:
         """Quasi-Newton steps, which need only gradients: all samples share the solution's information to begin with."""
         first_guess = self.covariance(solution, np.eye(start.shape[1])[None])[0] / 2
-        reached, which, theta = start.copy(), np.arange(len(start)), start
+        reached, theta = start.copy(), start
+        which: Array = np.arange(len(start))
         value, gradient, *_ = self.structure.derivatives(theta, sample, self.weights, "gradient")
         history: list[tuple[Array, Array, Array]] = []
-        length = np.ones((len(start), 1))
+        length: Array = np.ones((len(start), 1))
         for _ in range(_QUICK_STEPS):
             step = -_times_inverse(gradient, first_guess, history)
             going = (-_dot(step, gradient) > tolerance)[:, 0]

@@ -9,6 +9,8 @@ from .structure import Moments, Structure
 from .syntax import Slot
 from .table import Table
 
+_CLUSTERS = 4
+
 
 def for_population(structure: Structure, truth: Truth, sample: Moments) -> list[Array]:
     table = structure.table
@@ -19,8 +21,11 @@ def for_population(structure: Structure, truth: Truth, sample: Moments) -> list[
     return starts
 
 
-def for_samples(structure: Structure, sample: Moments) -> list[Array]:
-    return [from_moments(structure, sample)]
+def for_poor_fit(structure: Structure, sample: Moments) -> list[Array]:
+    """A factor whose indicators form several clusters has a local minimum at each."""
+    if not structure.table.variables.latent:
+        return []
+    return [from_moments(structure, sample, cluster) for cluster in range(_CLUSTERS)]
 
 
 def scattered(table: Table, theta: Array, count: int) -> list[Array]:
@@ -68,11 +73,12 @@ def _rescaled(table: Table, truth: Truth) -> Array:
         return _averaged(table, values, stack)
 
 
-def from_moments(structure: Structure, sample: Moments) -> Array:
-    """Rough values from the moments alone: each factor is taken to be its indicators' first principal axis."""
+def from_moments(structure: Structure, sample: Moments, cluster: int | None = None) -> Array:
+    """Rough values from the moments alone: a factor is its indicators' first principal axis, or one cluster's."""
     table, index = structure.table, structure.index
     joint = [
-        _with_factors(structure, group, np.nan_to_num(sample.covariances[:, group])) for group in range(table.groups)
+        _with_factors(structure, group, np.nan_to_num(sample.covariances[:, group]), cluster)
+        for group in range(table.groups)
     ]
     arrows = [parameter.key.slot for parameter in table.parameters if parameter.group == 0 and parameter.fixed_at != 0]
     causes = {name: sum(slot.matrix == "path" and slot.row == name for slot in arrows) for name in index}
@@ -100,7 +106,7 @@ def from_moments(structure: Structure, sample: Moments) -> Array:
     return _averaged(table, values, len(sample.means))
 
 
-def _with_factors(structure: Structure, group: int, observed: Array) -> Array:
+def _with_factors(structure: Structure, group: int, observed: Array, cluster: int | None) -> Array:
     table, index, p = structure.table, structure.index, structure.observed
     joint = np.tile(np.eye(len(index)), (len(observed), 1, 1))
     joint[:, :p, :p] = observed + 1e-9 * np.eye(p)
@@ -116,9 +122,8 @@ def _with_factors(structure: Structure, group: int, observed: Array) -> Array:
             chosen, at = [index[item] for item in items], index[factor]
             block = joint[:, chosen][:, :, chosen]
             sd = np.sqrt(diagonal(block))
-            sizes, axes = np.linalg.eigh(block / sd[:, :, None] / sd[:, None, :])
-            axis = axes[:, :, -1] * np.where(axes[:, :1, -1] < 0, -1, 1)
-            shared = 0.85 * (joint[:, :, chosen] @ (axis / sd / np.sqrt(sizes[:, -1:]))[:, :, None])[:, :, 0]
+            weights = _composite(block / sd[:, :, None] / sd[:, None, :], cluster) / sd
+            shared = 0.85 * (joint[:, :, chosen] @ weights[:, :, None])[:, :, 0]
             scale = np.full(len(joint), abs(fixed[Slot("covariance", factor, factor)] or 1) ** 0.5)
             for item in reversed(items):
                 if loading := fixed[Slot("path", item, factor)]:
@@ -128,3 +133,16 @@ def _with_factors(structure: Structure, group: int, observed: Array) -> Array:
             transpose(joint)[:, at] = joint[:, at]
             joint[:, at, at] = scale**2
     return joint
+
+
+def _composite(correlations: Array, cluster: int | None) -> Array:
+    """The weights of a composite with unit variance. Each cluster's centre is the item least like the earlier ones."""
+    weights = np.linalg.eigh(correlations)[1][:, :, -1]
+    if cluster is not None:
+        likeness, centre = np.zeros_like(weights), np.abs(weights).argmax(axis=1)
+        for _ in range(cluster + 1):
+            weights = correlations[np.arange(len(centre)), centre] ** 3
+            likeness = np.maximum(likeness, np.abs(weights))
+            centre = likeness.argmin(axis=1)
+    variance = np.einsum("ri,rij,rj->r", weights, correlations, weights)[:, None]
+    return weights * np.where(weights[:, :1] < 0, -1, 1) / np.sqrt(variance)

@@ -28,11 +28,3 @@ def mean_width_excess(widths: Array, target: float) -> tuple[float, float]:
     """How much narrower than a target the mean width is, as a ratio less 1, and the standard error of that."""
     ratio = target / widths.mean()
     return float(ratio - 1), float(ratio * widths.std() / widths.mean() / np.sqrt(len(widths))) + 1e-9
-
-
-def line_crossing(x: Array, y: Array, errors: Array) -> tuple[float, float, float]:
-    """Where the weighted least-squares line through the points is 0, that place's standard error, and the slope."""
-    (slope, intercept), covariance = np.polyfit(x, y, 1, w=1 / errors, cov="unscaled")
-    crossing = -intercept / slope
-    point = np.array([crossing, 1])
-    return float(crossing), float(np.sqrt(point @ covariance @ point) / abs(slope)), float(slope)
