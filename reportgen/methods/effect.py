@@ -55,9 +55,11 @@ class EffectPower(EffectMethod):
 
     def notes(self, cells: Cells, reduction: Reduction) -> set[str]:
         target = Target(cells)
+        effect, test = target.effect, chosen_test(target).name
         applies = {
-            "sobel": target.effect.factors and chosen_test(target).name == "wald",
-            "boundary": not target.effect.defined and target.effect.parameters[0].key.kind == "variance",
+            "sobel": effect.factors and test == "wald",
+            "nonlinear_lrt": test == "lrt" and len(effect.parameters) > 1 and not effect.function.is_linear,
+            "boundary": not effect.defined and effect.parameters[0].key.kind == "variance",
         }
         return super().notes(cells, reduction) | {code for code, holds in applies.items() if holds}
 

@@ -56,7 +56,8 @@ class Target:
         if not rows or any(row.given for row in rows):
             raise mistake(
                 place,
-                f"parameter: '{name}' is fixed, not estimated; name a free parameter, or for a covariate set 'fixed_x: false'",
+                f"parameter: '{name}' is fixed, not estimated; name a free parameter, "
+                "or for a covariate set 'fixed_x: false'",
             )
         if all(row.position is None for row in rows) and not (may_be_fixed and all(row.fixed_at for row in rows)):
             scales = rows[0].key.op == "=~" and rows[0].fixed_at == 1

@@ -62,9 +62,11 @@ def _named_by_variables(table: Table, name: str) -> list[Parameter]:
         known = [*table.definitions, *table.labels, *(str(p.key) for p in table.parameters if p.position is not None)]
         variables = table.variables.observed + table.variables.latent
         strangers = [variable for variable in key.variables if variable not in variables] if key else []
-        reverse = table.at(key._replace(lhs=key.rhs, rhs=key.lhs).slot) if key else []
-        match = str(reverse[0].key) if reverse else closest(name, known)
+        related = [p for p in table.parameters if key and key.rhs and {p.key.lhs, p.key.rhs} == {key.lhs, key.rhs}]
+        match = str(related[0].key) if related else closest(name, known)
         fix = f"did you mean '{match}'?" if match else f"name one of {listing(dict.fromkeys(known))}"
+        if key and not strangers and not related:
+            fix = "add it to the model's syntax, since only what is estimated can be tested"
         raise ModelError(
             f"'{name}' is not in the model"
             + (f", which has no variable {strangers[0]}" if strangers else "")
