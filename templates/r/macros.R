@@ -58,7 +58,7 @@ check_recruits({{ n }}, allocation, dropout, {{ record.n_recruit }}
 {% set reported, n = analysis.reported, "required[" ~ analysis.number ~ "]" %}
 {% set solved = reported.simulation and reported.simulation.solved %}
 {% set tolerance = ", tolerance = OPTIMISER" if fitted else "" %}
-{{ n }} <- {{ reported.n_required }}
+{{ n }} <- {{ reported.n_required }}  # as reported
 {% if solved %}
 note("A simulation set N to {{ reported.n_required }}. It is not repeated here; the analytic N is checked instead.")
 {% endif %}
