@@ -1,153 +1,92 @@
-"""The command line. Each command imports what it needs, so that none waits for another's libraries."""
+"""The command line. It uses argparse because Typer's imports would add a third to `reportgen compute`."""
 
-import json
+import gc
 import os
 import sys
+from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
-from typing import Annotated
-
-import typer
 
 from .. import formats
-from ..errors import Place, SpecError, mistake, suggestion
-from ..resources import EXAMPLES, VERSION
-from .terminal import BAD_INPUT, progress_bar, say, set_up_streams, warn
-
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-
-Specs = Annotated[
-    list[Path],
-    typer.Argument(metavar="SPEC_OR_FOLDER...", help="Spec files, or folders that hold them.", readable=False),
-]
-Output = Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="The folder of the reports.")]
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
-
-
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        print(f"reportgen {VERSION}")
-        raise typer.Exit
-
-
-@app.callback()
-def _options(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
-    ] = False,
-) -> None:
-    """Sample-size justifications for factor analysis and structural equation models, from one YAML spec."""
-
-
-def _examples() -> list[str]:
-    return sorted(path.stem for path in EXAMPLES.glob("*.yaml"))
-
-
-@app.command()
-def init(
-    example: Annotated[str, typer.Argument(help=f"One of {', '.join(_examples())}.")] = "abc-q",
-    output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help="The file to write.")] = Path(
-        "study.yaml"
-    ),
-) -> None:
-    """Write a commented starter spec. Never overwrites."""
-    name = example.lower().removesuffix(".yaml").replace("_", "-")
-    if name not in _examples():
-        raise mistake(Place("init"), f"there is no example named '{example}'; {suggestion(example, _examples())}")
-    try:
-        output.parent.mkdir(parents=True, exist_ok=True)
-        with output.open("xb") as file:
-            file.write((EXAMPLES / f"{name}.yaml").read_bytes())
-    except OSError as error:
-        cause = "this already exists" if os.path.lexists(output) else f"this cannot be written ({error.strerror})"
-        raise mistake(Place(str(output)), f"{cause}; name another file with -o") from None
-    print(output)
-    say(f"Edit it, then run: reportgen build {output}")
-
-
-@app.command()
-def build(
-    specs: Specs,
-    output: Output = Path("output"),
-    format_names: Annotated[
-        list[str] | None,
-        typer.Option(
-            "-f",
-            "--formats",
-            metavar="LIST",
-            help=f"Any of {','.join(formats.NAMES)}, or all.  [default: {','.join(formats.DEFAULT)}]",
-        ),
-    ] = None,
-    jobs: Annotated[
-        int | None,
-        typer.Option("-j", "--jobs", min=1, metavar="N", help="Specs to build at once.  [default: one for each core]"),
-    ] = None,
-    strict: Annotated[bool, typer.Option("--strict", help="Exit with status 1 if there is a warning.")] = False,
-) -> None:
-    """Write each spec's report, and always its results.json."""
-    from .building import build_all
-
-    raise typer.Exit(build_all(specs, output, formats.chosen(format_names or formats.DEFAULT), jobs, strict))
-
-
-@app.command()
-def compute(
-    spec: Annotated[Path, typer.Argument(help="A spec file.", readable=False)], as_json: AsJson = False
-) -> None:
-    """Print a spec's results. Writes nothing."""
-    from .. import pipeline
-    from .printing import results_text
-
-    with progress_bar() as progress:
-        results = pipeline.compute(spec, progress)
-    print(results.to_json() if as_json else results_text(results.record), end="")
-    for warning in results.record["warnings"]:
-        warn(spec, warning["message"])
-
-
-@app.command()
-def check(specs: Specs, output: Output = Path("output")) -> None:
-    """Compute again, and name what differs from the stored results.json."""
-    from .checking import check_all
-
-    raise typer.Exit(check_all(specs, output))
-
-
-@app.command()
-def df(
-    file: Annotated[Path, typer.Argument(help="A spec, or a file of lavaan syntax.", readable=False)],
-    as_json: AsJson = False,
-) -> None:
-    """Print the degrees of freedom of each model, and how they were counted."""
-    from .. import pipeline
-    from .printing import models_text
-
-    models = {name: model.to_dict() for name, model in pipeline.models_in(file).items()}
-    shown = models if len(models) > 1 else next(iter(models.values()))
-    print(json.dumps(shown, indent=1, ensure_ascii=False) if as_json else models_text(models))
-
-
-@app.command()
-def schema() -> None:
-    """Print the spec's JSON Schema, for editors."""
-    from ..methods import FIELDS
-    from ..spec.schema import json_schema
-
-    print(json.dumps(json_schema(FIELDS), indent=1, ensure_ascii=False))
+from ..errors import SpecError
+from ..resources import VERSION
+from . import commands
+from .terminal import BAD_INPUT, DONE, INTERRUPTED, say, set_up_streams
 
 
 def main() -> None:
     # The matrices are small, so threads would only cost time, and compete with the other specs of a batch.
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
+    gc.set_threshold(100_000)  # at the usual 700, looking for garbage takes a fifth of a short run
     set_up_streams()
     try:
-        app(prog_name="reportgen")
+        status = run(sys.argv[1:])
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        say("Interrupted. No report was left half written.")
+        status = INTERRUPTED
+    except BrokenPipeError:  # as when the output goes to `head`
+        with suppress(OSError):
+            sys.stdout.close()
+        status = BAD_INPUT
+    gc.freeze()  # spares the interpreter a last collection
+    sys.exit(status)
+
+
+def run(arguments: Sequence[str]) -> int:
+    parser, subparsers = _parsers()
+    if arguments and arguments[0] in subparsers:  # only a command's own parser lets options stand between its files
+        options = vars(subparsers[arguments[0]].parse_intermixed_args(arguments[1:]))
+    else:
+        options = vars(parser.parse_args(arguments))
+    if "command" not in options:
+        parser.print_help(sys.stderr)
+        return BAD_INPUT
+    try:
+        return options.pop("command")(**options) or DONE
     except SpecError as error:
         say(str(error))
-        sys.exit(BAD_INPUT)
+        return BAD_INPUT
+
+
+def _parsers() -> tuple[ArgumentParser, dict[str, ArgumentParser]]:
+    parser = ArgumentParser(
+        "reportgen",
+        description="Sample-size justifications for factor analysis and structural equation models, from a YAML spec.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"reportgen {VERSION}")
+    group = parser.add_subparsers(title="commands", metavar="COMMAND")
+
+    def add(command: Callable[..., int | None]) -> ArgumentParser:
+        added = group.add_parser(
+            command.__name__, help=command.__doc__, description=command.__doc__, allow_abbrev=False
+        )
+        added.set_defaults(command=command)
+        return added
+
+    init, build, compute = add(commands.init), add(commands.build), add(commands.compute)
+    check, df, _ = add(commands.check), add(commands.df), add(commands.schema)
+    examples = f"one of {', '.join(commands.examples())} (default: %(default)s)"
+    init.add_argument("example", nargs="?", default="abc-q", metavar="EXAMPLE", help=examples)
+    init.add_argument("-o", "--output", type=Path, default="study.yaml", metavar="FILE", help="default: %(default)s")
+    for batch in (build, check):
+        batch.add_argument("specs", nargs="+", type=Path, metavar="SPEC_OR_FOLDER", help="specs, or folders of them")
+        batch.add_argument("-o", "--output", type=Path, default="output", metavar="DIR", help="default: %(default)s")
+    names = f"any of {','.join(formats.NAMES)}, or all (default: {','.join(formats.DEFAULT)})"
+    build.add_argument("-f", "--formats", dest="format_names", action="append", metavar="LIST", help=names)
+    build.add_argument("-j", "--jobs", type=_count, metavar="N", help="specs to build at once (default: one a core)")
+    build.add_argument("--strict", action="store_true", help="exit with status 1 if there is a warning")
+    compute.add_argument("spec", type=Path, metavar="SPEC")
+    df.add_argument("file", type=Path, metavar="FILE", help="a spec, or a file of lavaan syntax")
+    for printing in (compute, df):
+        printing.add_argument("--json", dest="as_json", action="store_true", help="print JSON")
+    return parser, group.choices
+
+
+def _count(text: str) -> int:
+    if not (text.isdecimal() and len(text) < 10 and int(text)):
+        raise ArgumentTypeError(f"'{text}' is not a number of specs; give 1 or more")
+    return int(text)

@@ -19,6 +19,8 @@ from .finding import INDEX, Job, jobs_for
 from .printing import answer
 from .terminal import BAD_INPUT, DONE, FOUND, progress_bar, say, warn
 
+_MOST_WORKERS = 61  # that Windows allows
+
 
 class Finished(NamedTuple):
     """What is kept of a build. It is small, so that a batch's memory stays flat."""
@@ -61,9 +63,7 @@ def _run(
     if min(workers, len(jobs)) == 1:
         yield from (_build(job, output, formats, progress if len(jobs) == 1 else None) for job in jobs)
         return
-    pool = ProcessPoolExecutor(
-        min(workers, len(jobs), 61), initializer=_leave_interrupts_to_parent
-    )  # Windows allows 61
+    pool = ProcessPoolExecutor(min(workers, len(jobs), _MOST_WORKERS), initializer=_leave_interrupts_to_parent)
     try:
         futures = {pool.submit(_build, job, output, formats): job for job in jobs}
         for future in as_completed(futures):

@@ -47,7 +47,8 @@ def _stored(path: Path) -> dict[str, Any]:
     if isinstance(version, int) and version > FORMAT_VERSION:
         raise mistake(
             Place(str(path), 1),
-            f"these results have format version {version}, and this release reads up to {FORMAT_VERSION}; upgrade reportgen",
+            f"these results have format version {version}, and this release reads up to {FORMAT_VERSION}; "
+            "upgrade reportgen",
         )
     if not (
         isinstance(analyses, list) and all(isinstance(one, dict) and isinstance(one.get("id"), str) for one in analyses)

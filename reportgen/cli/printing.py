@@ -49,9 +49,8 @@ def _remarks(analysis: Record) -> list[str]:
         remarks.append(f"at n = {at_n['n']:,}: {reached}" + ", which misses the target" * (not at_n["meets_target"]))
     if simulated := analysis.get("simulation"):
         if "power" in simulated:
-            remarks.append(
-                f"simulated power {numbers.chance(simulated['power'], analysis['inputs']['power'])} at {simulated['n']:,}"
-            )
+            power = numbers.chance(simulated["power"], analysis["inputs"]["power"])
+            remarks.append(f"simulated power {power} at {simulated['n']:,}")
         elif "width_mean" in simulated:
             remarks.append(f"simulated mean width {numbers.width(simulated['width_mean'])} at {simulated['n']:,}")
     return remarks
@@ -69,7 +68,10 @@ def _model_text(name: str, model: Record) -> str:
     rows = [[f"{number:+,}", _MOMENTS.get(kind, kind)] for kind, number in count["moments"].items()]
     rows += [[f"{-number:,}", f"free {kind}{'s' * (number > 1)}"] for kind, number in count["parameters"].items()]
     rows += [[f"{count['equalities']:+,}", "for equality constraints"]] if count["equalities"] else []
-    sizes = f"{numbers.counted(model['observed'], 'observed variable')}, {numbers.counted(model['free_parameters'], 'free parameter')}, baseline df {model['baseline_df']:,}"
+    sizes = (
+        f"{numbers.counted(model['observed'], 'observed variable')}, "
+        f"{numbers.counted(model['free_parameters'], 'free parameter')}, baseline df {model['baseline_df']:,}"
+    )
     verdict = (
         "identified"
         if model["identified"]

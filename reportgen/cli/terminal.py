@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
-DONE, FOUND, BAD_INPUT = 0, 1, 2
+DONE, FOUND, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
 
 def set_up_streams() -> None:

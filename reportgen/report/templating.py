@@ -94,6 +94,7 @@ def _environment(own: Path | None, html: bool) -> jinja2.Environment:
     sandbox = _Sandbox(
         loader=_Loader(own),
         autoescape=html,
+        optimized=False,  # folding constants takes longer than it saves
         undefined=_Missing,
         finalize=_trimmed,
         trim_blocks=not html,  # in prose, the end of a line is the space between two words

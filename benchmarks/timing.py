@@ -1,0 +1,32 @@
+"""What the benchmarks share: timing a whole process, and printing a table."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+REPORTGEN = str(Path(sys.executable).with_name("reportgen"))
+
+
+class Run(NamedTuple):
+    seconds: float
+    megabytes: float  # the peak of its largest process
+
+
+def run(*command: str | Path, expected_status: int = 0) -> Run:
+    start = time.perf_counter()
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode != expected_status:
+        sys.exit(f"exit status {process.returncode}: {' '.join(map(str, command))}")
+    return Run(time.perf_counter() - start, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
+
+
+def print_table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    for row in (headings, ["---"] * len(headings), *rows):
+        print(f"| {' | '.join(row)} |")
+    print()
