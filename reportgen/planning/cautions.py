@@ -6,7 +6,7 @@ import numpy as np
 
 from ..sem.variables import likely_slips
 from .outcome import Outcome
-from .recommendation import fittable
+from .recommendation import fewest_to_fit
 from .records import Record
 
 _CONVERGENCE = 0.95
@@ -93,7 +93,7 @@ def study_warnings(
         yield _warning(
             "n_below_minimum", f"the planned n of {planned['n']:,} is below minimum_n; raise one or lower the other"
         )
-    floor = max((fittable(outcome.cells.model) for outcome in outcomes if outcome.decides), default=0)
+    floor = fewest_to_fit(outcomes)
     if planned and planned["n"] < floor:
         yield _warning(
             "n_cannot_be_fitted",

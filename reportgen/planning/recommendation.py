@@ -18,6 +18,16 @@ def fittable(model: Model) -> int:
     return samples.smallest_fittable(variables_of(model), model.allocation)
 
 
+def _judged(outcomes: Sequence[Outcome]) -> list[Outcome]:
+    """Those that a planned sample must satisfy: the primary analyses or, if there are none, all that set an N."""
+    sized = [outcome for outcome in outcomes if outcome.reduction.goal]
+    return [outcome for outcome in sized if outcome.decides] or sized
+
+
+def fewest_to_fit(outcomes: Sequence[Outcome]) -> int:
+    return max((fittable(outcome.cells.model) for outcome in _judged(outcomes)), default=0)
+
+
 def recommend(outcomes: Sequence[Outcome], settings: Settings) -> Record | None:
     primary = [outcome for outcome in outcomes if outcome.decides]
     if not primary:
@@ -36,19 +46,15 @@ def recommend(outcomes: Sequence[Outcome], settings: Settings) -> Record | None:
     return {"n_required": n, "n_recruit": sum(recruits), **(per_group if len(allocation) > 1 else {}), **cause}
 
 
-def planned_sample(outcomes: Sequence[Outcome], settings: Settings, recommendation: Record | None) -> Record | None:
+def planned_sample(outcomes: Sequence[Outcome], settings: Settings) -> Record | None:
     """The sample that is already decided on, if the spec or all of its primary analyses give one."""
-    judged = [outcome for outcome in outcomes if outcome.decides] or [
-        outcome for outcome in outcomes if outcome.reduction.goal
-    ]
+    judged = _judged(outcomes)
     sizes = {outcome.analysis.inputs.get("n") for outcome in judged}
     if len(sizes) != 1 or (n := sizes.pop()) is None:
         return None
     allocation = max((outcome.cells.model.allocation for outcome in judged), key=len)
-    floor = recommendation["n_required"] if recommendation and recommendation["decided_by"] != "analysis" else 0
-    enough = n >= max(floor, settings["minimum_n"] or 0) and all(
-        outcome.record["at_n"]["meets_target"] for outcome in judged
-    )
+    floor = max(fewest_to_fit(outcomes), settings["minimum_n"] or 0)
+    enough = n >= floor and all(outcome.record["at_n"]["meets_target"] for outcome in judged)
     per_group = {"n_per_group": samples.group_sizes(n, allocation)} if len(allocation) > 1 else {}
     return {
         "n": n,

@@ -43,7 +43,7 @@ def plan(spec: Spec, problems: Problems, progress: Progress | None = None) -> Re
             finish(outcome, progress)
             outcome.record["warnings"] = list(cautions.analysis_warnings(outcome))
         recommendation = recommend(outcomes, spec.settings)
-        planned = planned_sample(outcomes, spec.settings, recommendation)
+        planned = planned_sample(outcomes, spec.settings)
         analysed = planned["n"] if planned else recommendation["n_required"] if recommendation else None
         notes = cautions.notes(outcomes, analysed)
     warnings = [warning for outcome in outcomes for warning in outcome.record["warnings"]]
