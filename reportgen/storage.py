@@ -38,7 +38,10 @@ def store(folder: Path, files: Mapping[str, bytes]) -> list[Path]:
             with suppress(OSError):
                 parent.rmdir()
         if isinstance(error, OSError):
-            message = f"the report cannot be written here ({error.strerror or error}); free the space, close the files, or choose another output folder"
+            message = (
+                f"the report cannot be written here ({error.strerror or error}); "
+                "free some space, close its files, or choose another output folder"
+            )
             raise mistake(Place(str(folder)), message) from None
         raise
     return paths

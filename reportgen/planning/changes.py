@@ -68,12 +68,6 @@ def _same(old: Any, new: Any) -> bool:
 def _shown(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.7g}"
-    return (
-        "none"
-        if value is None
-        else "present"
-        if isinstance(value, dict)
-        else str(value).lower()
-        if isinstance(value, bool)
-        else str(value)
-    )
+    if isinstance(value, dict):
+        return "present"
+    return str(value).lower() if value is None or isinstance(value, bool) else str(value)

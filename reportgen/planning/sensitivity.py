@@ -48,6 +48,6 @@ def influences(grid: SolvedGrid, shown: Surface) -> list[Record]:
     for number, axis in enumerate(grid.axes):
         line = shown.through_anchor(number)
         if np.isfinite(line).any() and np.nanmax(line) > np.nanmin(line):
-            ends = sorted((axis.values[at], float(line[at])) for at in (np.nanargmin(line), np.nanargmax(line)))
+            ends = sorted((axis.values[int(at)], float(line[at])) for at in (np.nanargmin(line), np.nanargmax(line)))
             found.append({"axis": number, "inputs": [end[0] for end in ends], "results": [end[1] for end in ends]})
     return sorted(found, key=lambda influence: -abs(influence["results"][0] - influence["results"][1]))

@@ -26,7 +26,10 @@ _CSS_IMPORT = re.compile(
     r"""@import\s*(?:url\()?\s*["']?([^"')\s]*)[^\n]*?(?:["')]\s*[^;\n]*;|;|$)""", re.IGNORECASE | re.MULTILINE
 )
 _CSS_URL = re.compile(r"""url\(\s*(?:"([^"]*)"|'([^']*)'|([^)]*))\s*\)""", re.IGNORECASE)
-_FETCHING = "//script | //link | //iframe | //object | //embed | //audio | //video | //source | //base | //meta[@http-equiv='refresh']"
+_FETCHING = (
+    "//script | //link | //iframe | //object | //embed | //audio | //video | //source | //base"
+    " | //meta[@http-equiv='refresh']"
+)
 
 
 class Assets:

@@ -99,7 +99,7 @@ def _table(
     stubs = [position for position in range(len(sizes)) if position != across]
     if np.prod([sizes[position] for position in stubs]) > _MOST_ROWS or len(stubs) > _MOST_STUBS:
         return None
-    rows = []
+    rows: list[Record] = []
     for place in product(*(range(sizes[position]) for position in stubs)):
         places = (
             [place]

@@ -28,7 +28,8 @@ def study_view(results: Results, plots: Plots, partial: Callable[[str], Any]) ->
     populations: dict[Assumption, Record] = {}
     analyses = []
     for number, outcome in enumerate(results.outcomes, 1):
-        view = _analysis_view(outcome, plots) | {"number": number, "words": partial(outcome.method.partial)}
+        view = _analysis_view(outcome, plots)
+        view |= {"number": number, "words": partial(outcome.method.partial)}
         view["model"], *others = (models[outlines.identity(model)] for model in outlines.models_of(outcome))
         view["other_models"] = others
         assumption = outcome.analysis.population
@@ -76,13 +77,7 @@ def _files(results: Results) -> list[tuple[str, str | None, str]]:
 
 def _analysis_view(outcome: Outcome, plots: Plots) -> Record:
     analysis, record = outcome.analysis, outcome.record
-    target = (
-        None
-        if "at_required" not in record
-        else "assurance"
-        if "assurance" in record["inputs"]
-        else next(iter(record["at_required"]))
-    )
+    target = "assurance" if "assurance" in record["inputs"] else next(iter(record.get("at_required", ())), None)
     return record | {
         "title": analysis.title,
         "rationale": analysis.rationale,

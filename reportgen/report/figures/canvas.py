@@ -70,9 +70,8 @@ def styled(look: Look) -> Iterator[None]:
     logging.getLogger("fontTools").setLevel(logging.ERROR)
     with matplotlib.rc_context(), warnings.catch_warnings():
         dict.update(matplotlib.rcParams, _settings(look))  # validating 300 settings again would take longer than a plot
-        warnings.filterwarnings(
-            "ignore", "Glyph .* missing|Matplotlib currently does not support"
-        )  # reported once, for the whole document
+        # A missing glyph is reported once, for the whole document.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         yield
 
 

@@ -25,6 +25,7 @@ def _inline(plot: Plot, number: str) -> str:
     svg = _TAG.sub(lambda tag: re.sub(r'( id="|url\(#|href="#)', rf"\1p{number}", tag[0]), svg)
     view_box = re.findall(r'viewBox="[^"]*"', svg)[0]
     width, height = (f"{96 * inches:.0f}" for inches in plot.inches)
-    opening = f'<svg role="img" aria-label="{escape(plot.alt)}" width="{width}" height="{height}" {view_box} stroke-linejoin="round">'
+    size = f'width="{width}" height="{height}" {view_box}'
+    opening = f'<svg role="img" aria-label="{escape(plot.alt)}" {size} stroke-linejoin="round">'
     content = re.sub(r"\s*\n\s*", " ", svg[svg.index(">") + 1 :])
     return f'<span class="plot" style="--inches: {plot.inches[0]:.2f}">{opening}{content}</span>'

@@ -36,7 +36,7 @@ class Runs:
     def fill(self, paragraph: Paragraph, source: HtmlElement, bold: bool = False) -> None:
         self._after_space = True
         self._children(paragraph, source, frozenset(["bold"] * bold))
-        last = paragraph._p.xpath("w:r[last()]/w:t")
+        last = paragraph._p.xpath("*[last()][self::w:r]/w:t")
         if last:
             last[-1].text = last[-1].text.rstrip(" ")
 

@@ -1,0 +1,141 @@
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import lxml.html
+import pytest
+from studies import CLOSE_FIT_YAML
+
+import reportgen
+from reportgen.resources import EXAMPLES
+
+
+def write(name, text=CLOSE_FIT_YAML):
+    Path(name).parent.mkdir(parents=True, exist_ok=True)
+    Path(name).write_text(text, encoding="utf-8")
+
+
+def files_in(folder):
+    return {
+        path.relative_to(folder).as_posix(): path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()
+    }
+
+
+def test_init_never_overwrites(command):
+    assert command("init")[0] == 0
+    assert Path("study.yaml").read_bytes() == (EXAMPLES / "abc-q.yaml").read_bytes()
+    status, _, message = command("init growth")
+    assert status == 2 and "already exists" in message
+    assert Path("study.yaml").read_bytes() == (EXAMPLES / "abc-q.yaml").read_bytes()
+    assert "did you mean 'growth'?" in command("init groth -o b.yaml")[2]
+
+
+def test_compute_prints_and_writes_nothing(command):
+    write("a.yaml")
+    assert command("compute a.yaml")[1].startswith("Recruit 214, analyse 214")
+    assert json.loads(command("compute a.yaml --json")[1]) == reportgen.compute("a.yaml").to_dict()
+    assert list(files_in(".")) == ["a.yaml"]
+
+
+def test_df_of_a_lavaan_file(command):
+    """Holzinger and Swineford's model has 24 df in lavaan's tutorial."""
+    write("model.lav", "visual =~ x1 + x2 + x3\ntextual =~ x4 + x5 + x6\nspeed =~ x7 + x8 + x9\n")
+    assert "24 degrees of freedom" in command("df model.lav")[1]
+    assert json.loads(command("df --json model.lav")[1])["free_parameters"] == 21
+
+
+def test_bad_input_names_every_mistake_and_keeps_the_earlier_output(command):
+    write("a.yaml")
+    command("build a.yaml -f md")
+    before = files_in("output")
+    write("a.yaml", "modle: {df: 50}\nanalyses:\n  - method: close_fitt\n")
+    status, output, message = command("build a.yaml -f md")
+    assert (status, output) == (2, "")
+    assert "a.yaml:1:" in message and "'model'?" in message and "a.yaml:3:" in message
+    assert files_in("output") == before
+
+
+@pytest.mark.parametrize("line", ["build missing.yaml", "build .", "build a.yaml -f doc", "compute .", "df no", ""])
+def test_bad_arguments(command, line):
+    status, _, message = command(line)
+    assert status == 2 and message
+
+
+def test_strict_fails_on_a_warning(command):
+    write("a.yaml", CLOSE_FIT_YAML + "n: 213")
+    assert command("build a.yaml -f md")[0] == 0
+    status, _, message = command("build a.yaml -f md --strict")
+    assert status == 1 and "needs 214" in message
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_batch_goes_on_past_a_bad_spec_and_keeps_namesakes_apart(command, workers):
+    write("specs/one/a.yaml")
+    write("specs/two/a.yaml", CLOSE_FIT_YAML + "dropout: 50%\ntitle: <Two>")
+    write("specs/bad.yaml", "analyses: []")
+    status, _, message = command(f"build specs/one -f md specs -j {workers}")
+    assert status == 2 and "Built 2 of 3 specs. Failed: specs/bad.yaml" in message
+    index = lxml.html.parse("output/index.html").getroot()
+    assert [row[2].text for row in index.xpath("//tbody/tr")] == ["—", "214", "428"]
+    assert "<Two>" in index.text_content()
+    assert {*index.xpath("//a/@href"), "index.html"} == set(files_in("output"))
+    assert command("check specs/one specs/two")[0] == 0
+
+
+def test_an_index_that_is_not_ours_is_kept(command):
+    for name in ("a.yaml", "b.yaml", "output/index.html"):
+        write(name)
+    assert "did not write this file" in command("build a.yaml b.yaml -f md -j 1")[2]
+    assert Path("output/index.html").read_text() == CLOSE_FIT_YAML
+
+
+def test_a_document_that_is_out_of_date_is_named_but_kept(command):
+    write("a.yaml")
+    command("build a.yaml -f md")
+    write("a.yaml", CLOSE_FIT_YAML + "power: 0.9")
+    assert "a.md shows earlier results" in command("build a.yaml -f r")[2]
+    assert Path("output/a/a.md").exists()
+
+
+def test_check_names_what_changed(command):
+    write("a.yaml", CLOSE_FIT_YAML.replace("50", "53"))
+    assert command("check a.yaml")[0] == 2
+    command("build a.yaml -f json")
+    stored = json.loads(Path("output/a/results.json").read_text())
+    stored["reportgen"] = "0.0.1"
+    stored["analyses"][0]["at_required"]["power"] += 1e-10
+    write("output/a/results.json", json.dumps(stored))
+    assert command("check a.yaml")[:2] == (0, "a.yaml: unchanged\n")
+    write("a.yaml")
+    status, output, _ = command("check a.yaml")
+    assert status == 1 and "close_fit: N 205 → 214" in output
+
+
+@pytest.mark.parametrize(
+    ("stored", "word"), [("{", "not JSON"), ("[]", "not reportgen"), ('{"version": 99}', "upgrade")]
+)
+def test_check_explains_results_that_it_cannot_read(command, stored, word):
+    write("a.yaml")
+    write("output/a/results.json", stored)
+    status, _, message = command("check a.yaml")
+    assert status == 2 and word in message
+
+
+def test_the_bytes_depend_on_the_spec_alone(tmp_path):
+    simulated = "model: {items: 6, factors: 2}\npopulation: {loading: 0.7, factor_correlation: 0.3}\n"
+    write(tmp_path / "first/specs/a.yaml", simulated + "analyses: [{method: cfi, simulate: {replications: 20}}]")
+    write(tmp_path / "first/specs/b.yaml", CLOSE_FIT_YAML + "report: {layout: summary}")
+    shutil.copytree(tmp_path / "first", tmp_path / "ανδ second")
+    write(tmp_path / "ανδ second/matplotlibrc", "axes.facecolor: red")
+    for folder, workers, settings in (
+        ("first", "1", {"TZ": "UTC", "LC_ALL": "C", "PYTHONHASHSEED": "1"}),
+        ("ανδ second", "2", {"TZ": "Asia/Tokyo", "LC_ALL": "de_DE.UTF-8", "SOURCE_DATE_EPOCH": "1900000000"}),
+    ):
+        line = [sys.executable, "-m", "reportgen", "build", "specs", "-f", "all", "-j", workers]
+        subprocess.run(line, cwd=tmp_path / folder, env=os.environ | settings, check=True, capture_output=True)
+    first, second = files_in(tmp_path / "first/output"), files_in(tmp_path / "ανδ second/output")
+    assert {Path(name).suffix for name in first} >= {".html", ".docx", ".md", ".R", ".csv", ".svg", ".png", ".json"}
+    assert [name for name in first | second if first.get(name) != second.get(name)] == []

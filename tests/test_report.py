@@ -1,0 +1,136 @@
+"""What the reader of the HTML sees."""
+
+import hashlib
+import re
+
+import lxml.html
+import pytest
+from studies import CLOSE_FIT, MARKUP, WITH_MARKUP, words
+
+import reportgen
+from reportgen.methods import FIELDS
+from reportgen.resources import EXAMPLES
+
+EVERY_METHOD = {
+    "n": 180,
+    "models": {"apart": "A =~ a1 + a2 + a3 + a4\nB =~ b1 + b2 + b3\nA ~~ 0*B"},
+    "model": "A =~ a1 + a2 + a3 + a4\nB =~ b1 + b2 + b3",
+    "population": "A =~ .7*a1 + .7*a2 + .7*a3 + .6*a4\nB =~ .7*b1 + .7*b2 + .7*b3 + .25*a4\nA ~~ .3*B",
+    "analyses": [
+        {"sensitivity": False} | analysis
+        for analysis in (
+            {"method": "close_fit", "sensitivity": {"rmsea": [0.04, 0.05, 0.08], "alpha": [0.01, 0.05], "n": [99, 500]}},
+            {"method": "not_close_fit"},
+            {"method": "exact_fit", "beta_alpha_ratio": 4},
+            {"method": "rmsea", "sensitivity": {"df": list(range(5, 45)), "alpha": {"from": 0.01, "to": 0.1, "step": 0.01}}},
+            {"method": "cfi"},
+            {"method": "mcdonald"},
+            {"method": "gamma", "gamma": 0.99, "gamma_null": 0.95},
+            {"method": "gfi"},
+            {"method": "agfi"},
+            {"method": "aipe", "rmsea": 0.05, "width": 0.06, "assurance": 0.9, "simulate": {"replications": 50}},
+            {"method": "observed_fit", "chi_square": 10, "observed_n": 90},
+            {"method": "nested", "restricted": "apart"},
+            {"method": "misfit", "simulate": {"replications": 50}},
+            {"method": "effect", "parameter": "A ~~ B", "test": "wald"},
+            {"method": "effect_aipe", "parameter": "A =~ a2", "width": 0.2, "standardized": False},
+        )
+    ],
+}  # fmt: skip
+SPECS = {path.stem: path for path in sorted(EXAMPLES.glob("*.yaml"))} | {"every method": EVERY_METHOD}
+
+
+@pytest.fixture(scope="module", params=SPECS)
+def report(request, tmp_path_factory):
+    return lxml.html.parse(reportgen.build(SPECS[request.param], tmp_path_factory.mktemp("out"), ["html"])[0]).getroot()
+
+
+def prose(root):
+    return [words(block.text_content()) for block in root.xpath("//p[not(@class='reference')] | //li | //td | //th")]
+
+
+def test_the_sample_holds_every_method():
+    assert {analysis["method"] for analysis in EVERY_METHOD["analyses"]} == set(FIELDS)
+
+
+def test_tables_and_figures_are_numbered_and_referred_to(report):
+    mentioned = {link.get("href"): words(link.text) for link in report.find_class("ref")}
+    for word, owners in (("Table", report.find_class("table")), ("Figure", report.findall(".//figure"))):
+        for number, owner in enumerate(owners, 1):
+            assert words(owner.find_class("label")[0].text) == f"{word} {number}"
+            assert mentioned.pop("#" + owner.get("id")) == f"{word} {number}"
+    assert not mentioned
+
+
+def test_the_references_are_exactly_those_cited(report):
+    cited = {href.removeprefix("#") for href in report.xpath("//span[@class='citation']//a/@href")}
+    assert cited == {entry.get("id") for entry in report.find_class("reference")}
+
+
+def test_prose_has_no_marks_of_a_program(report):
+    slips = r"\w_\w|\b(?:None|nan|inf|True)\b(?! assumed)| [,;:)]| \.(?!\d)|\( |\(\)|[a-z]\.[A-Z]|(?<![.\d])1 (?:degrees|items|participants|samples)|\b(\w+) \1\b"
+    assert [text for text in prose(report) if re.search(slips, text)] == []
+
+
+def test_the_page_stands_alone(report):
+    assert not report.xpath("//script | //link | //*[@src]")
+    names = report.xpath("//@id")
+    assert len(names) == len(set(names))
+    assert all(len(picture.get("aria-label")) > 20 for picture in report.iter("svg"))
+
+
+def test_an_acronym_is_spelled_out_once_at_its_first_use(report):
+    text = " ".join(prose(report))
+    for acronym, in_full in (("RMSEA", "error of approximation"), ("CFI", "omparative fit index")):
+        assert text.count(f"{in_full} ({acronym})") == (acronym in text)
+
+
+def test_the_first_page_of_the_example(page):
+    """Kim's (2005) method gives 235 at 53 df, and 235 / .9 is 261.1."""
+    root = page(EXAMPLES / "abc-q.yaml")
+    assert words(root.find_class("decision")[0].text_content()).startswith("Recruit 262 participants to analyse 235.")
+    assert "two-factor model of 12 items has 53 degrees of freedom" in words(
+        root.find_class("proposal")[0].text_content()
+    )
+    assert hashlib.sha256((EXAMPLES / "abc-q.yaml").read_text("utf-8").encode()).hexdigest() in root.text_content()
+
+
+@pytest.mark.parametrize(
+    ("changes", "decision"),
+    [
+        ({}, "Recruit and analyse 214 participants. This is set by the test of close fit."),
+        ({"minimum_n": 300}, "Recruit and analyse 300 participants. This is set by the authors’ own minimum."),
+        ({"n": 214}, "The planned sample of 214 is enough."),
+        ({"n": 213}, "The planned sample of 213 is not enough for the test of close fit. The study needs 214"),
+        ({"model": {"df": 2000, "items": 70}}, "Recruit and analyse 71 participants. This is set by the number of var"),
+        (
+            {"n": 60, "model": {"df": 2000, "items": 70}, "analyses": [{"method": "close_fit", "role": "supplementary"}]},
+            "The planned sample of 60 is not enough. Fitting the model needs more participants than variables.",
+        ),
+        ({"analyses": [{"method": "observed_fit", "chi_square": 70, "observed_n": 99}]}, "No sample size is recommended"),
+    ],
+)  # fmt: skip
+def test_the_decision(page, changes, decision):
+    root = page(CLOSE_FIT | changes | {"report": {"layout": "summary"}})
+    assert words(root.find_class("decision")[0].text_content()).startswith(decision)
+
+
+def test_a_default_is_never_credited_to_the_authors(page):
+    table = page(CLOSE_FIT | {"alpha": 0.05}).get_element_by_id("table-assumptions")
+    sources = {words(row[0].text_content()): words(row[-1].text_content()) for row in table.xpath(".//tbody/tr")}
+    assert sources["Significance level (α)"] == "Chosen by the authors"
+    assert sources["Target power"] == "Conventional default"
+
+
+def test_an_unstandardised_effect_is_stated_on_the_scale_of_its_interval(page):
+    """Two loadings of .7 make the second 1 when the first is the marker."""
+    analysis = {"method": "effect_aipe", "parameter": "F1 =~ x2", "width": 0.2, "standardized": False}
+    root = page({"model": {"items_per_factor": [4]}, "population": {"loading": 0.7}, "analyses": [analysis]})
+    assert "a value of 1 in the model’s own units" in words(root.text_content())
+
+
+def test_users_text_stays_text(page):
+    root = page(WITH_MARKUP | {"background": "<script>alert(1)</script> [x](javascript:y) ![z](secret.png)"})
+    assert root.findtext(".//h1") == root.find_class("byline")[0].text == MARKUP
+    assert f"1. {MARKUP[:20].strip()}" in [text.text for text in root.iter("text")]
+    assert not root.xpath("//script | //img | //b | //a[starts-with(@href, 'javascript')]")
