@@ -1,10 +1,13 @@
-"""Compares the fitter, and the sample sizes that rest on it, with R's lavaan under the Wishart likelihood.
+"""Compares the fitter, and the sample sizes that rest on it, with R's lavaan.
 
     python scripts/compare_fits_with_lavaan.py [SAMPLES]
 
 Both fit the same simulated samples, SAMPLES (30) small ones and a few large ones for each model. Then lavaan fits
-populations, and the N that follows from its numbers is compared with ours. Needs Rscript with lavaan and jsonlite, takes
-about three minutes, and exits with status 1 on a difference.
+populations, and the N that follows from its numbers is compared with ours. Needs Rscript with lavaan and jsonlite,
+takes about three minutes, and exits with status 1 on a difference.
+
+Wherever both reach the same minimum, the estimates, standard errors and χ² must agree, and every proper minimum that
+lavaan finds must be reached or bettered. An improper one may be missed in up to a tenth of the small samples.
 """
 
 import json
@@ -20,10 +23,13 @@ import numpy as np
 from scipy import optimize, stats
 
 import reportgen
-from reportgen.methods import experiments, fitted
+from reportgen.errors import Problems
+from reportgen.methods import FIELDS, experiments, fitted
+from reportgen.methods.cells import Cells
 from reportgen.sem.fitting import Fit, Fitter
 from reportgen.sem.sampling import Sampler
 from reportgen.sem.structure import Moments
+from reportgen.spec.loader import load
 from reportgen.stats.samples import group_sizes
 
 Record = dict[str, Any]
@@ -33,8 +39,9 @@ suppressMessages(library(lavaan))
 fit_job <- function(job) {
   names <- unlist(job$names)
   named <- function(rows) matrix(unlist(rows), length(names), dimnames = list(names, names))
-  arguments <- c(lapply(job$options, unlist), list(model = job$syntax, likelihood = "wishart", baseline = FALSE,
-    sample.cov = lapply(job$covariances, named), sample.nobs = unlist(job$sizes), control = list(iter.max = 1000)))
+  # lavaan's "wishart" weights the groups by n while fitting but by n - 1 in its test. This way both use n - 1.
+  arguments <- c(lapply(job$options, unlist), list(model = job$syntax, baseline = FALSE, sample.cov.rescale = FALSE,
+    sample.cov = lapply(job$covariances, named), sample.nobs = unlist(job$sizes) - 1, control = list(iter.max = 1000)))
   if (length(job$means)) arguments$sample.mean <- lapply(job$means, function(x) setNames(unlist(x), names))
   attempt <- function(...) tryCatch({
     fit <- suppressWarnings(do.call(job$call, c(arguments, list(...))))
@@ -51,7 +58,10 @@ fit_job <- function(job) {
   }
   if (is.null(best)) return(list(converged = FALSE))
   table <- parTable(best)
-  found <- list(converged = TRUE, chi_square = chi_square(best), proper = suppressWarnings(lavInspect(best, "post.check")),
+  # lavaan's own check looks at the factors' total covariances, and so passes some impossible residual ones.
+  residuals <- best@Model@GLIST[names(best@Model@GLIST) %in% c("theta", "psi")]
+  proper <- all(sapply(residuals, function(matrix) min(eigen(matrix)$values) > -1e-9))
+  found <- list(converged = TRUE, chi_square = chi_square(best), proper = proper,
     rows = table[c("lhs", "op", "rhs", "group", "label", "free", "est", "se")])
   if (job$detailed) {
     found$rows$standardized_se <- standardizedSolution(best, remove.eq = FALSE)$se
@@ -102,7 +112,8 @@ PANEL_POPULATION = WAVES + (
 )
 MIMIC = measured(F=4) + "F ~ b*age + sex\n"
 MIMIC_POPULATION = factor("F", 0.5, 0.4, 0.6, 0.5) + "F ~ 0.3*age + -0.2*sex\nage ~~ 0.3*sex\n"
-METRIC = {"syntax": measured(F=4), "groups": 2, "allocation": [2, 1], "group_equal": ["loadings"]}
+CONFIGURAL = {"syntax": measured(F=4), "groups": 2, "allocation": [2, 1]}
+METRIC = CONFIGURAL | {"group_equal": ["loadings"]}
 SCALAR = METRIC | {
     "syntax": measured(F=4) + "F ~ c(zero, gap)*1 + c(0, NA)*1\n",
     "group_equal": ["loadings", "intercepts"],
@@ -141,15 +152,17 @@ class Planned(NamedTuple):
     parameter: str
     nulls: tuple[str, ...] = ()
     factors: tuple[str, ...] = ()
+    equivalent: str = ""  # the model without the effect, where lavaan stops short of the minimum under a constraint
 
 
 CORRELATIONS = {
-    "correlations": "a1 a2 a3 b1 b2 b3\n1\n.52 1\n-.41 -.47 1\n.18 .25 -.10 1\n.22 .12 -.21 .44 1\n.05 .19 -.16 .38 .57 1"
+    "correlations": "a1 a2 a3 b1 b2 b3\n1\n.52 1\n-.41 -.47 1\n"
+    ".18 .25 -.10 1\n.22 .12 -.21 .44 1\n.05 .19 -.16 .38 .57 1"
 }
 EFFECTS = [
     Planned(MEDIATION, MIXED + PATHS, "b"),
     Planned(MEDIATION, MIXED + PATHS, "ab", ("a == 0", "b == 0"), ("a", "b")),
-    Planned(MEDIATION, MIXED + PATHS, "total"),
+    Planned(MEDIATION, MIXED + PATHS, "total", equivalent=THREE_FACTORS + "X ~~ 0*Y"),
     Planned(MEDIATION, MIXED + PATHS + "x2 ~~ 0.2*y2\nX =~ 0.25*m3", "c"),
     Planned({"syntax": THREE_FACTORS + "X ~~ r*Y", "std_lv": True}, MIXED + PATHS, "r"),
     Planned(THREE_FACTORS + "X =~ cross*m3", MIXED + PATHS + "X =~ 0.2*m3", "cross"),
@@ -186,7 +199,7 @@ MISFITS = [  # restricted model, full model if any, population
     (ONE_FACTOR, THREE_FACTORS, MIXED + PATHS),
     (MIMIC, None, MIMIC_POPULATION + "f2 ~ 0.2*sex"),
     (GROWTH_MODEL, None, GROWTH_POPULATION + "t4 ~ -0.3*1"),
-    (METRIC, METRIC | {"group_equal": []}, factor("F", 0.7, "c(0.7, -0.3)", 0.6, 0.7)),
+    (METRIC, CONFIGURAL, factor("F", 0.7, "c(0.7, -0.3)", 0.6, 0.7)),
     (SCALAR, METRIC, SHIFTED + "f3 ~ c(0, 0.3)*1"),
     (THREE_FACTORS + "X ~~ 0*Y", THREE_FACTORS, MIXED + PATHS + "x2 ~~ 0.2*m2"),
 ]
@@ -210,7 +223,9 @@ class Study:
 
     def __init__(self, model: Any, population: Any) -> None:
         self.model = {"syntax": model} if isinstance(model, str) else model
-        self.cells = analysed(model, population, method="observed_fit", chi_square=1, observed_n=100).cells
+        spec = {"model": model, "population": population, "analyses": [{"method": "misfit"}]}
+        analysis = load(spec, FIELDS, Problems()).analyses[0]
+        self.cells = Cells(analysis, analysis.models["model"], order_matters=True)
         self.fitter = fitted.fitter_for(self.cells)
         self.solution, self.population = fitted.fit_to(self.fitter, fitted.planned_truth(self.cells))
 
@@ -249,7 +264,9 @@ def verdict(fitter: Fitter, fit: Fit, sample: Moments, cases: int, theirs: Recor
     if not gap < 1e-3:
         # lavaan also reports convergence where it has merely slowed down on the way to infinity.
         is_minimum = fitter.fit(sample, estimates[None]).converged[0] or np.abs(estimates).max() < 20
-        return ("lavaan lower" if fit.converged[0] else "only lavaan converged") if is_minimum else "lavaan diverging"
+        if not is_minimum:
+            return "lavaan diverging"
+        return "MISSED a proper minimum" if theirs["proper"] else "missed an improper minimum"
     if gap < -1e-3:
         return "ours lower"
     ours = np.sqrt(np.diag(fitter.covariance(fit, np.eye(fitter.table.free)[None])[0]) / cases)
@@ -278,9 +295,9 @@ def compare_samples(count: int) -> int:
         )
         if large:
             wrong = tally["agree"] < len(each)
-        else:  # a small sample may have several minima, and neither program is sure to find the lowest
-            behind = tally["only lavaan converged"] + tally["lavaan lower"]
-            wrong = tally["DIFFERENT"] > 0 or behind > tally["only ours converged"] + tally["ours lower"] + count // 30
+        else:  # improper minima can lie beyond a ridge, and neither program is sure to find them
+            far_behind = tally["missed an improper minimum"] > count / 10
+            wrong = far_behind or tally["DIFFERENT"] + tally["MISSED a proper minimum"] > 0
         differences += wrong
         counts = ", ".join(f"{number} {kind}" for kind, number in tally.most_common())
         print(f"{'FAIL' if wrong else 'ok':4} {name}, N = {n}: {counts}", flush=True)
@@ -308,9 +325,10 @@ def effect_sizes(planned: Planned) -> Iterator[tuple[Record, float]]:
     """Analyses, each with the N − G that lavaan's numbers ask for."""
     study = Study(planned.model, planned.population)
     nulls = planned.nulls or (f"{planned.parameter} == 0",)
-    full, *restricted = in_lavaan(
-        [study.population_job() | {"detailed": True}, *(study.population_job(null) for null in nulls)]
-    )
+    jobs = [study.population_job(null) for null in nulls]
+    if planned.equivalent:
+        jobs.append(study.population_job() | {"syntax": planned.equivalent})
+    full, *restricted = in_lavaan([study.population_job() | {"detailed": True}, *jobs])
     rows = {row["label"]: row for row in reversed(full["rows"])}
     row, effect = rows[planned.parameter], {"method": "effect", "parameter": planned.parameter}
     rise = min(fit["chi_square"] for fit in restricted) - full["chi_square"]
