@@ -1,8 +1,10 @@
 import json
 import os
 import shutil
+import signal
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import lxml.html
@@ -83,6 +85,31 @@ def test_a_batch_goes_on_past_a_bad_spec_and_keeps_namesakes_apart(command, work
     assert "<Two>" in index.text_content()
     assert {*index.xpath("//a/@href"), "index.html"} == set(files_in("output"))
     assert command("check specs/one specs/two")[0] == 0
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends a signal")
+def test_ctrl_c_stops_the_workers_at_once(tmp_path):
+    endless = "model: {items: 200, factors: 2}\npopulation: {loading: 0.7, factor_correlation: 0.3}\nn: 999\n"
+    write(tmp_path / "a.yaml")
+    for name in "bcde":
+        write(tmp_path / f"{name}.yaml", endless + "analyses: [{method: cfi, simulate: {replications: 100000}}]")
+    with subprocess.Popen(
+        [sys.executable, "-u", "-m", "reportgen", "build", ".", "-f", "json", "-j", "2"],
+        cwd=tmp_path,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job ignores it
+    ) as process:
+        try:
+            process.stdout.readline()
+            os.killpg(process.pid, signal.SIGINT)
+            _, message = process.communicate(timeout=120)
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+    assert process.returncode == 130 and b"Traceback" not in message
+    assert list(files_in(tmp_path / "output")) == ["a/results.json"]
 
 
 def test_an_index_that_is_not_ours_is_kept(command):

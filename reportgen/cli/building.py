@@ -17,8 +17,9 @@ from ..planning.simulation import Progress
 from ..storage import store
 from .finding import INDEX, Job, jobs_for
 from .printing import answer
-from .terminal import BAD_INPUT, DONE, FOUND, progress_bar, say, warn
+from .terminal import BAD_INPUT, DONE, FOUND, INTERRUPTED, progress_bar, say, warn
 
+_LABEL = "Building"
 _MOST_WORKERS = 61  # that Windows allows
 
 
@@ -40,7 +41,7 @@ def build_all(arguments: Sequence[Path], output: Path, formats: Formats, workers
             finished.append(one)
             _tell(one)
             if len(jobs) > 1:
-                progress("Building", len(finished), len(jobs))
+                progress(_LABEL, len(finished), len(jobs))
     finished.sort(key=lambda one: one.job.folder)
     warned = any(one.warnings for one in finished)
     failed = [one.job.spec for one in finished if one.error]
@@ -61,11 +62,14 @@ def _run(
     jobs: Sequence[Job], output: Path, formats: Formats, workers: int, progress: Progress
 ) -> Generator[Finished, None, None]:
     if min(workers, len(jobs)) == 1:
+        if len(jobs) > 1:
+            progress(_LABEL, 0, len(jobs))
         yield from (_build(job, output, formats, progress if len(jobs) == 1 else None) for job in jobs)
         return
     pool = ProcessPoolExecutor(min(workers, len(jobs), _MOST_WORKERS), initializer=_leave_interrupts_to_parent)
     try:
-        futures = {pool.submit(_build, job, output, formats): job for job in jobs}
+        futures = {pool.submit(_build_in_worker, job, output, formats): job for job in jobs}
+        progress(_LABEL, 0, len(jobs))  # not earlier, since the bar's thread must not be forked
         for future in as_completed(futures):
             try:
                 yield future.result()
@@ -83,6 +87,13 @@ def _run(
 def _leave_interrupts_to_parent() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())  # an exception, so that half-written files are cleared away
+
+
+def _build_in_worker(job: Job, output: Path, formats: Formats) -> Finished:
+    try:
+        return _build(job, output, formats)
+    except SystemExit:  # the pool would catch it, and hand this worker the next spec
+        os._exit(INTERRUPTED)
 
 
 def _build(job: Job, output: Path, formats: Formats, progress: Progress | None = None) -> Finished:
