@@ -199,8 +199,9 @@ class Structure:
             gap = sample.means[:, group] - implied.means[:, :p]
             spread = spread + gap[:, :, None] * gap[:, None, :]
             slopes, pull = layout.mean_slopes(implied.means), (gap[:, None, :] @ weighted)[:, 0]
-        discrepancy = determinant + np.einsum("rij,rij->r", inverse, spread)
-        misfit_gram = transpose(weighted) @ ((sigma - spread) @ weighted)  # under R = W (Σ − S) W
+        misfit = sigma - spread
+        discrepancy = determinant + p - np.einsum("rij,rij->r", inverse, misfit)  # rounds far less than tr(W S)
+        misfit_gram = transpose(weighted) @ (misfit @ weighted)  # under R = W (Σ − S) W
         gradient = misfit_gram[:, layout.u, layout.v] * layout.scale
         if has_means:
             gradient -= pull[:, layout.u] * slopes
