@@ -69,7 +69,7 @@ def grid() -> dict[str, float]:
         return stats.ncx2.sf(stats.ncx2.ppf(0.95, df, (n - 1) * df * 0.05**2), df, (n - 1) * df * rmsea**2)
 
     per_cell = float(subprocess.run(["Rscript", "-e", SEMTOOLS_LOOP], capture_output=True, check=True).stdout)
-    ours = medians(grid=lambda: timed(lambda: reportgen.compute(spec)), power=lambda: timed(power))
+    ours = medians(grid=lambda: timed(lambda: reportgen.compute(spec).to_dict()), power=lambda: timed(power))
     return ours | {"semtools": per_cell * len(cells)}
 
 

@@ -166,3 +166,8 @@ def test_the_bytes_depend_on_the_spec_alone(tmp_path):
     first, second = files_in(tmp_path / "first/output"), files_in(tmp_path / "ανδ second/output")
     assert {Path(name).suffix for name in first} >= {".html", ".docx", ".md", ".R", ".csv", ".svg", ".png", ".json"}
     assert [name for name in first | second if first.get(name) != second.get(name)] == []
+
+
+def test_files_of_format_1_still_open(command):
+    shutil.copytree(Path(__file__).parent / "data" / "format-1", ".", dirs_exist_ok=True)
+    assert command("check study.yaml -o .")[:2] == (0, "study.yaml: unchanged\n")

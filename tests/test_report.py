@@ -129,6 +129,13 @@ def test_an_unstandardised_effect_is_stated_on_the_scale_of_its_interval(page):
     assert "a value of 1 in the model’s own units" in words(root.text_content())
 
 
+def test_a_contrast_of_indirect_effects_has_its_limitation(page):
+    model = "M ~ a1*X1 + a2*X2\nY ~ b*M\ncontrast := a1*b - a2*b"
+    analysis = {"method": "effect", "parameter": "contrast", "sensitivity": False}
+    root = page({"model": model, "population": "M ~ .4*X1 + .1*X2\nY ~ .4*M", "analyses": [analysis]})
+    assert "can overstate power" in words(root.find(".//ul").text_content())
+
+
 def test_users_text_stays_text(page):
     root = page(WITH_MARKUP | {"background": "<script>alert(1)</script> [x](javascript:y) ![z](secret.png)"})
     assert root.findtext(".//h1") == root.find_class("byline")[0].text == MARKUP

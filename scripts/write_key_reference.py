@@ -1,0 +1,55 @@
+"""Writes docs/keys.md from the declarations of the spec's fields.
+
+python scripts/write_key_reference.py
+"""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from reportgen.methods import FIELDS
+from reportgen.spec import schema
+from reportgen.spec.fields import Field
+
+PAGE = Path(__file__).parent.parent / "docs" / "keys.md"
+INTRODUCTION = """# Keys
+
+Every key of a spec. [Writing a spec](spec.md) shows them in use. `scripts/write_key_reference.py` writes this page from
+the declarations that also validate a spec."""
+
+
+def default_of(entry: Field) -> str:
+    if entry.required:
+        return "required"
+    return "" if entry.default in (None, ()) else f"`{str(entry.default).lower()}`"
+
+
+def section(heading: str, fields: Sequence[Field], remark: str = "") -> str:
+    rows = [f"| `{one.name}` | {one.kind.description} | {default_of(one)} | {one.description} |" for one in fields]
+    table = "\n".join(["| key | value | default | meaning |", "| --- | --- | --- | --- |", *rows]) if rows else ""
+    return "\n\n".join(filter(None, (heading, remark, table))) + ("" if rows else "\n\nIt has no keys of its own.")
+
+
+def sections() -> Iterator[str]:
+    inherited = ", ".join(f"`{entry.name}`" for entry in schema.INHERITED)
+    yield INTRODUCTION
+    yield section("## Top level", schema.TOP_LEVEL)
+    yield section("## `model`", schema.MODEL)
+    yield section("## `population`", schema.POPULATION)
+    yield section("## `report`", schema.REPORT)
+    yield section(
+        "## An analysis",
+        [schema.method_field(list(FIELDS)), *schema.ANALYSIS],
+        f"An analysis may also set its own {inherited}.",
+    )
+    yield section("## `simulate`", schema.SIMULATE)
+    yield "## Each method's own keys"
+    for name, fields in FIELDS.items():
+        yield section(f"### `{name}`", fields)
+
+
+def text() -> str:
+    return "\n\n".join(sections()) + "\n"
+
+
+if __name__ == "__main__":
+    PAGE.write_text(text(), encoding="utf-8")
