@@ -19,7 +19,8 @@ def main() -> None:
     # The matrices are small, so threads would only cost time, and compete with the other specs of a batch.
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
-    gc.set_threshold(100_000)  # at the usual 700, looking for garbage takes a fifth of a short run
+    # At the usual 700, looking for garbage takes a fifth of a short run. The ones keep a long batch from growing.
+    gc.set_threshold(100_000, 1, 1)
     set_up_streams()
     try:
         status = run(sys.argv[1:])
