@@ -12,7 +12,9 @@ from reportgen.resources import EXAMPLES
 
 ROOT = Path(__file__).parent.parent
 PAGES = {path: path.read_text("utf-8") for path in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))}
-SPECS = [block for text in PAGES.values() for block in re.findall(r"(?s)```yaml\n(.*?)```", text) if "analyses" in block]
+SPECS = [
+    block for text in PAGES.values() for block in re.findall(r"(?s)```yaml\n(.*?)```", text) if "analyses" in block
+]
 
 
 @pytest.mark.parametrize("text", SPECS, ids=range(len(SPECS)))

@@ -71,6 +71,16 @@ def test_text_fills_the_gap_before_a_tall_figure_and_numbers_stay_whole(read):
 
 
 @needs_pango
+def test_no_word_is_left_alone_on_a_line(built, tmp_path):
+    """Among so many widths, one leaves room for the sentence but not for the space after it."""
+    lines = (f'<p style="width: {width}pt">Alone aaa bbb ccc ddd <i>eee</i></p>' for width in range(90, 120))
+    block = '{% extends "builtin/report.html" %}{% block closing %}' + "".join(lines) + "{% endblock %}"
+    (tmp_path / "report.html").write_text(block)
+    file = pypdf.PdfReader(built(CLOSE_FIT | {"report": {"templates": str(tmp_path)}}, "pdf"))
+    assert "".join(page.extract_text() for page in file.pages).count("Alone aaa bbb") == 30
+
+
+@needs_pango
 def test_a_missing_glyph_is_a_warning(built):
     with pytest.warns(UserWarning, match=r"no glyph for 漢 \(U\+6F22\)"), pytest.MonkeyPatch.context() as patch:
         patch.setattr("weasyprint.LOGGER.disabled", True)

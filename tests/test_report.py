@@ -129,6 +129,12 @@ def test_an_unstandardised_effect_is_stated_on_the_scale_of_its_interval(page):
     assert "a value of 1 in the model’s own units" in words(root.text_content())
 
 
+def test_an_effect_that_shares_a_label_says_so(page):
+    analysis = {"method": "effect", "parameter": "b", "sensitivity": False}
+    root = page({"model": "Y ~ b*X + b*Z", "population": "Y ~ .2*X + .2*Z", "analyses": [analysis]})
+    assert "The model holds it equal to the path from Z to Y" in words(root.text_content())
+
+
 def test_a_contrast_of_indirect_effects_has_its_limitation(page):
     model = "M ~ a1*X1 + a2*X2\nY ~ b*M\ncontrast := a1*b - a2*b"
     analysis = {"method": "effect", "parameter": "contrast", "sensitivity": False}

@@ -130,6 +130,7 @@ class Target:
                 if self.effect.defined
                 else self.effect.parameters[0].key.kind,
                 "terms": [str(row.key) for row in self.effect.parameters],
+                "equal_to": self.effect.equal_to or None,
                 "stated": stated,
                 "estimate": workings["estimate"],
                 "standardized": workings["standardized"],

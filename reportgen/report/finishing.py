@@ -77,6 +77,10 @@ def collapse_spaces(root: HtmlElement) -> None:
         if "=" in text and not owner.xpath(_MAY_BREAK):
             text = _RELATION.sub("\u00a0\\1\u00a0", text)
         setattr(element, side, text)
+    for block in root.body.iter("p", "li", "th", "td", "h1", "h2", "h3", "caption", "figcaption"):
+        block.text = (block.text or "").lstrip(" \n")
+        last, side = (block[-1], "tail") if len(block) else (block, "text")
+        setattr(last, side, (getattr(last, side) or "").rstrip(" \n"))
 
 
 def texts(top: HtmlElement) -> Iterator[tuple[HtmlElement, str]]:

@@ -22,7 +22,7 @@ from ..look import FONT_FILES, font_path
 from . import UnavailableError, floats
 
 _FONT_SCHEME = "font:"
-_BARE_DECIMAL = re.compile(r"(?<=\s)([(\[−]?\.\d+[^\s]*)")
+_BARE_DECIMAL_OR_LAST_SPACE = re.compile(r"(\s[(\[−]?\.\d\S*|(?<=\S) \Z)")
 _MOST_MOVES = 3  # each costs a layout of the whole report
 _SUMMARY_SCALES = (1, 0.92, 0.84, 0.76, 0.7)
 _INSTALL = {
@@ -106,7 +106,7 @@ def _for_print(document: Document, scale: float = 1) -> HtmlElement:
     root = deepcopy(document.root)
     if scale != 1:
         root.set("style", f"font-size: {document.look.font_size * scale:.2f}pt")
-    _keep_decimals_whole(root)
+    _guide_line_breaks(root)
     for placeholder in root.xpath("//*[@data-plot]"):
         plot = document.plots[placeholder.get("data-plot")]
         source = "data:image/svg+xml;base64," + base64.b64encode(plot.saved("svg")).decode()
@@ -116,18 +116,22 @@ def _for_print(document: Document, scale: float = 1) -> HtmlElement:
     return root
 
 
-def _keep_decimals_whole(root: HtmlElement) -> None:
-    """Pango would break a line after the point of `.05`."""
+def _guide_line_breaks(root: HtmlElement) -> None:
+    """Sets apart what would be broken badly.
+
+    Pango breaks after the point of `.05`. WeasyPrint leaves a text's first word alone on its line if all of the text
+    fits there but its last space.
+    """
     for element, side in list(texts(root.body)):
-        first, *rest = _BARE_DECIMAL.split(getattr(element, side))
-        if not rest or element.tag == "pre":
+        first, *rest = _BARE_DECIMAL_OR_LAST_SPACE.split(getattr(element, side))
+        if not rest or element.tag in ("pre", "style"):
             continue
         setattr(element, side, first)
         parent = element if side == "text" else element.getparent()
         position = 0 if side == "text" else parent.index(element) + 1
-        for offset, (number, tail) in enumerate(zip(rest[::2], rest[1::2], strict=True)):
-            span = root.makeelement("nobr", {"style": "white-space: nowrap"})
-            span.text, span.tail = number, tail
+        for offset, (piece, tail) in enumerate(zip(rest[::2], rest[1::2], strict=True)):
+            span = root.makeelement("bdi" if piece == " " else "nobr")  # tags that no stylesheet of ours names
+            span.text, span.tail = piece, tail
             parent.insert(position + offset, span)
 
 

@@ -1,5 +1,6 @@
 """An HTML table as a Word table."""
 
+import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -76,7 +77,7 @@ def _widths(placed: list[_Placed], heading_rows: int, inches: float) -> list[flo
     """Each column's share follows its longest text. Headings and long texts may wrap, so they count for less."""
     needs = [4.0] * max(one.column + one.columns for one in placed)
     for one in placed:
-        words = one.source.text_content().split()
+        words = re.findall(r"[^ \n]+", one.source.text_content())  # a no-break space joins two words
         length, longest_word = len(" ".join(words)), max(map(len, words), default=0)
         wrapped = 0.6 * length if one.row < heading_rows else min(length, 16 + length / 3)
         if one.columns == 1:
