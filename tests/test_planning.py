@@ -288,3 +288,17 @@ def test_extreme_results_hold_no_nan(n, df):
     assert not any(word in text for word in ("NaN", "Infinity", ": null"))
     for analysis in json.loads(text)["analyses"][:3]:
         assert 0 <= analysis["at_n"]["power"] <= 1
+
+
+@pytest.mark.parametrize(("direct", "expected"), [("", ["biased_effect"]), (" + X", [])])
+def test_an_omitted_path_that_biases_the_effect_is_a_warning(direct, expected):
+    study = {"model": f"M ~ a*X\nY ~ b*M{direct}\nab := a*b", "population": "M ~ .3*X\nY ~ .2*M + .4*X"}
+    assert codes(plan({"method": "effect", "parameter": "ab"}, **study)["warnings"]) == expected
+
+
+def test_a_criterion_missed_by_chance_is_not_held_against_the_sample():
+    """At N = 50,000 the estimates are sound, but 50 replications know a standard deviation only to about 10%."""
+    analysis = {"method": "effect", "parameter": "F1 ~~ F2", "simulate": {"replications": 50}}
+    study = {"model": {"items": 6, "factors": 2}, "population": AVERAGES, "n": 50_000}
+    simulation = plan(analysis, **study)["analyses"][0]["simulation"]
+    assert not all(simulation["criteria_met"].values()) and not simulation["clearly_missed"]

@@ -19,10 +19,16 @@ EVERY_METHOD = {
     "analyses": [
         {"sensitivity": False} | analysis
         for analysis in (
-            {"method": "close_fit", "sensitivity": {"rmsea": [0.04, 0.05, 0.08], "alpha": [0.01, 0.05], "n": [99, 500]}},
+            {
+                "method": "close_fit",
+                "sensitivity": {"rmsea": [0.04, 0.05, 0.08], "alpha": [0.01, 0.05], "n": [99, 500]},
+            },
             {"method": "not_close_fit"},
             {"method": "exact_fit", "beta_alpha_ratio": 4},
-            {"method": "rmsea", "sensitivity": {"df": list(range(5, 45)), "alpha": {"from": 0.01, "to": 0.1, "step": 0.01}}},
+            {
+                "method": "rmsea",
+                "sensitivity": {"df": list(range(5, 45)), "alpha": {"from": 0.01, "to": 0.1, "step": 0.01}},
+            },
             {"method": "cfi"},
             {"method": "mcdonald"},
             {"method": "gamma", "gamma": 0.99, "gamma_null": 0.95},
@@ -36,7 +42,7 @@ EVERY_METHOD = {
             {"method": "effect_aipe", "parameter": "A =~ a2", "width": 0.2, "standardized": False},
         )
     ],
-}  # fmt: skip
+}
 SPECS = {path.stem: path for path in sorted(EXAMPLES.glob("*.yaml"))} | {"every method": EVERY_METHOD}
 
 
@@ -68,7 +74,9 @@ def test_the_references_are_exactly_those_cited(report):
 
 
 def test_prose_has_no_marks_of_a_program(report):
-    slips = r"\w_\w|\b(?:None|nan|inf|True)\b(?! assumed)| [,;:)]| \.(?!\d)|\( |\(\)|[a-z]\.[A-Z]|(?<![.\d])1 (?:degrees|items|participants|samples)|\b(\w+) \1\b"
+    slips = r"\w_\w|\b(?:None|nan|inf|True)\b(?! assumed)"
+    slips += r"| [,;:)]| \.(?!\d)|\( |\(\)|[a-z]\.[A-Z]"
+    slips += r"|(?<![.\d])1 (?:degrees|items|participants|samples)|\b(\w+) \1\b"
     assert [text for text in prose(report) if re.search(slips, text)] == []
 
 
@@ -104,12 +112,21 @@ def test_the_first_page_of_the_example(page):
         ({"n": 213}, "The planned sample of 213 is not enough for the test of close fit. The study needs 214"),
         ({"model": {"df": 2000, "items": 70}}, "Recruit and analyse 71 participants. This is set by the number of var"),
         (
-            {"n": 60, "model": {"df": 2000, "items": 70}, "analyses": [{"method": "close_fit", "role": "supplementary"}]},
-            "The planned sample of 60 is not enough. Fitting the model needs more participants than variables.",
+            {
+                "n": 60,
+                "model": {"df": 2000, "items": 70},
+                "analyses": [{"method": "close_fit", "role": "supplementary"}],
+            },
+            "The planned sample of 60 is not enough. With so few participants the model cannot be fitted at all.",
         ),
-        ({"analyses": [{"method": "observed_fit", "chi_square": 70, "observed_n": 99}]}, "No sample size is recommended"),
+        ({"analyses": [{"method": "close_fit", "n": n} for n in (214, 300)]}, "Each planned sample meets its"),
+        ({"analyses": [{"method": "close_fit", "n": n} for n in (213, 300)]}, "The planned sample is not enough for"),
+        (
+            {"analyses": [{"method": "observed_fit", "chi_square": 70, "observed_n": 99}]},
+            "No sample size is recommended",
+        ),
     ],
-)  # fmt: skip
+)
 def test_the_decision(page, changes, decision):
     root = page(CLOSE_FIT | changes | {"report": {"layout": "summary"}})
     assert words(root.find_class("decision")[0].text_content()).startswith(decision)
@@ -133,6 +150,40 @@ def test_an_effect_that_shares_a_label_says_so(page):
     analysis = {"method": "effect", "parameter": "b", "sensitivity": False}
     root = page({"model": "Y ~ b*X + b*Z", "population": "Y ~ .2*X + .2*Z", "analyses": [analysis]})
     assert "The model holds it equal to the path from Z to Y" in words(root.text_content())
+
+
+IN_GROUPS = {"syntax": "Y ~ c(b1, b2)*X\nd := b2 - b1", "groups": 2}, "Y ~ c(.2, .5)*X"
+MEDIATED = "M ~ a*X\nY ~ b*M + c*X\nab := a*b\ntotal := ab + c", "M ~ .3*X\nY ~ .2*M + .4*X"
+MEANS = (
+    {"syntax": "F =~ a + b + c\nF ~ c(0, m)*1", "groups": 2, "group_equal": ["loadings", "intercepts"]},
+    "F =~ .7*a + .7*b + .7*c\nF ~ c(0, .4)*1",
+)
+
+
+@pytest.mark.parametrize(
+    ("study", "parameter", "text"),
+    [
+        (IN_GROUPS, "b1", "detect the path from X to Y in group 1,"),
+        (IN_GROUPS, "d", "detect the difference between groups 2 and 1 in the path from X to Y,"),
+        (MEANS, "m", "detect the difference between groups 2 and 1 in the mean of F,"),
+        (MEDIATED, "ab", "detect the indirect effect of X on Y through M,"),
+        (MEDIATED, "total", "It is defined as (a × b) + c, where c is the path from X to Y, a the path from X to M"),
+        # Without the direct path, b becomes the correlation of M and Y, .2 + .4 × .3, and .3 × .32 is .096.
+        (("M ~ a*X\nY ~ b*M\nab := a*b", MEDIATED[1]), "ab", "would estimate the standardised effect at .096"),
+    ],
+)
+def test_an_effect_in_words(page, study, parameter, text):
+    analysis = {"method": "effect", "parameter": parameter, "sensitivity": False}
+    assert text in " ".join(prose(page({"model": study[0], "population": study[1], "analyses": [analysis]})))
+
+
+def test_the_first_page_owns_up_to_a_simulation_that_refutes_it(page):
+    """With 24 items and 130 cases χ² runs too high (Moshagen, 2012), which costs this test its power."""
+    analysis = {"method": "not_close_fit", "sensitivity": False, "simulate": {"replications": 100}}
+    study = {"model": {"items": 24, "factors": 3}, "population": {"loading": 0.7, "factor_correlation": 0.3}}
+    text = " ".join(prose(page(study | {"n": 130, "analyses": [analysis], "report": {"layout": "summary"}})))
+    assert "enough by formula, but not by simulation" in text and "simulation gave this test only" in text
+    assert ", met" not in text
 
 
 def test_a_contrast_of_indirect_effects_has_its_limitation(page):

@@ -37,8 +37,8 @@ class EffectPower(EffectMethod):
         found = cells.over_populations(work)
         # Where the model is wrong elsewhere, a path of 0 gets an estimate that is only bias.
         vanishes = (np.abs(found["estimate"]) < 1e-7) | ((found["stated"] == 0) & (found["misfit"] > 1e-6))
-        reason = f"{target.effect.name} is 0 in the population, so there is nothing to detect"
-        cells.refuse(vanishes, reason, "parameter", "give it the smallest value that would matter")
+        reason = "the effect is 0 in the population, so there is nothing to detect"
+        cells.refuse(vanishes, reason, "parameter", f"give {target.effect.name} the smallest value that would matter")
         target.refuse_inestimable(found)
         cells.refuse(
             np.isnan(found["discrepancy"]),

@@ -8,6 +8,7 @@ from ..errors import mistake
 from ..sem import ModelError
 from ..sem.effects import Effect
 from ..sem.fitting import Fit
+from ..sem.naming import description
 from ..sem.population import Site, Truth
 from ..sem.stacks import diagonal
 from ..sem.structure import Moments
@@ -23,6 +24,7 @@ from .experiments import Replications
 
 PARAMETER = Field("parameter", Text(), "The effect: `Y ~ X`, a label, or a name defined with `:=`.", required=True)
 
+_NOTABLE_BIAS = 0.1
 _UNDETERMINED = 1e8  # the other parameters inflate an estimate's variance this much only where nothing determines it
 
 
@@ -122,20 +124,11 @@ class Target:
 
     def facts(self, workings: Values) -> dict[str, Any]:
         stated = np.where(workings["stated"] != 0, workings["stated"], np.nan)
-        return {
-            "effect": {
-                "kind": "product"
-                if self.effect.factors
-                else "function"
-                if self.effect.defined
-                else self.effect.parameters[0].key.kind,
-                "terms": [str(row.key) for row in self.effect.parameters],
-                "equal_to": self.effect.equal_to or None,
-                "stated": stated,
-                "estimate": workings["estimate"],
-                "standardized": workings["standardized"],
-            }
-        }
+        sizes = {"stated": stated, "estimate": workings["estimate"], "standardized": workings["standardized"]}
+        # The population may be stated on either scale.
+        gap = min(abs(sizes[scale][0] / stated[0] - 1) for scale in ("estimate", "standardized"))
+        is_biased = bool(workings["misfit"][0] > 1e-6 and gap > _NOTABLE_BIAS)
+        return {"effect": description(self.effect) | sizes | {"biased": is_biased}}
 
     def true_values(self, fit: Fit, moments: Moments, standardised: bool = False) -> dict[str, float]:
         """The effect, then every free parameter, as `estimated` orders them."""

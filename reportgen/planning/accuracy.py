@@ -33,11 +33,18 @@ class Accuracy:
         bias = np.where(np.abs(self._truth) > 1e-6, shift / self._truth, np.nan)
         error_bias = np.where(varies, error / sd - 1, np.nan)
         coverage = np.where(varies, coverage, np.nan)
-        criteria = {
-            "bias": not (np.abs(bias) > _BIAS).any(),
-            "se_bias": not (np.abs(error_bias) > _BIAS).any() and not abs(error_bias[0]) > _TARGET_ERROR_BIAS,
-            "coverage": not ((coverage < _COVERAGE[0]) | (coverage > _COVERAGE[1])).any(),
-        }
+
+        def criteria(errors: float) -> dict[str, bool]:
+            """Each is given the benefit of so many of its Monte Carlo standard errors."""
+            slack = errors / np.sqrt(self._count)
+            off = np.abs(error_bias) - slack / np.sqrt(2)
+            outside = np.maximum(_COVERAGE[0] - coverage, coverage - _COVERAGE[1])
+            return {
+                "bias": not (np.abs(bias) - slack * sd / np.abs(self._truth) > _BIAS).any(),
+                "se_bias": not (off > _BIAS).any() and not off[0] > _TARGET_ERROR_BIAS,
+                "coverage": not (outside > 1e-12 + slack * np.sqrt(0.95 * 0.05)).any(),
+            }
+
         columns = {
             "true_value": self._truth,
             "mean": self._truth + shift,
@@ -49,4 +56,5 @@ class Accuracy:
         }
         target, *others = ({name: values[row] for name, values in columns.items()} for row in range(len(sd)))
         parameters = [{"parameter": name, **row} for name, row in zip(self._names[1:], others, strict=True)]
-        return target | {"criteria_met": criteria, "parameters": parameters}
+        verdict = {"criteria_met": criteria(0), "clearly_missed": not all(criteria(Z_95).values())}
+        return target | verdict | {"parameters": parameters}

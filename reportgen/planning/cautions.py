@@ -23,6 +23,7 @@ def _warning(code: str, message: str) -> Record:
 
 def analysis_warnings(outcome: Outcome) -> Iterator[Record]:
     yield from _about_inputs(outcome)
+    yield from _about_effect(outcome)
     yield from _about_sample(outcome)
     yield from _about_simulation(outcome)
 
@@ -36,6 +37,16 @@ def _about_inputs(outcome: Outcome) -> Iterator[Record]:
                 f"{analysis.id}: {analysis.method} does not use {key}; "
                 f"remove it, or set one of {', '.join(method.own_inputs(analysis))}",
             )
+
+
+def _about_effect(outcome: Outcome) -> Iterator[Record]:
+    effect = outcome.record.get("effect", {})
+    if effect.get("biased"):
+        yield _warning(
+            "biased_effect",
+            f"{outcome.analysis.id}: the model does not match the population, so N is for a biased estimate, not for "
+            f"the effect of {effect['stated']:.3g} that is stated; add to the model what it omits",
+        )
 
 
 def _about_sample(outcome: Outcome) -> Iterator[Record]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ..errors import SpecError
 from ..methods.target import EffectMethod
 from ..sem.effects import Effect
+from ..sem.naming import tied_to
 from ..sem.population import Population
 from ..sem.syntax import Key, Slot
 from ..spec.models import Model
@@ -27,6 +28,7 @@ class Outline(NamedTuple):
     arrows: list[Arrow]
     population: Population | None
     standardised: bool
+    lacks_variables: bool = False  # that the population has
 
 
 def models_of(outcome: Outcome) -> list[Model]:
@@ -68,7 +70,7 @@ def _outline(model: Model, using: list[Outcome]) -> Outline:
         for outcome in using
         if isinstance(outcome.method, EffectMethod)
     ]
-    focus = {row.key.slot for effect in effects for rows in effect.function.inputs.values() for row in rows}
+    focus = {row.key.slot for effect in effects for named in effect.parameters for row in tied_to(effect, named)}
     variables = {*table.variables.observed, *table.variables.latent}
     unstated = (0.0,) if population and variables == {*population.observed, *population.latent} else ()
     arrows: dict[Slot, Arrow] = {}
@@ -81,7 +83,8 @@ def _outline(model: Model, using: list[Outcome]) -> Outline:
         if unstated and any(values):
             arrows.setdefault(slot, Arrow(key, values, None, None, False, False))
     drawn = [arrow for arrow in arrows.values() if len(set(arrow.key.variables)) == 2]
-    return Outline(model, drawn, population, not population or is_standardised(population))
+    lacks_variables = bool(population and {*population.observed, *population.latent} - variables)
+    return Outline(model, drawn, population, not population or is_standardised(population), lacks_variables)
 
 
 def _population(model: Model, using: list[Outcome]) -> Population | None:

@@ -49,5 +49,8 @@ def influences(grid: SolvedGrid, shown: Surface) -> list[Record]:
         line = shown.through_anchor(number)
         if np.isfinite(line).any() and np.nanmax(line) > np.nanmin(line):
             ends = sorted((axis.values[int(at)], float(line[at])) for at in (np.nanargmin(line), np.nanargmax(line)))
-            found.append({"axis": number, "inputs": [end[0] for end in ends], "results": [end[1] for end in ends]})
+            in_order = line[np.argsort(axis.values)]
+            steps = np.diff(in_order[np.isfinite(in_order)])
+            inputs, results = zip(*ends, strict=True)
+            found.append({"axis": number, "inputs": inputs, "results": results, "turns": steps.min() < 0 < steps.max()})
     return sorted(found, key=lambda influence: -abs(influence["results"][0] - influence["results"][1]))

@@ -62,6 +62,7 @@ def grid_view(grid: SolvedGrid, number: int, target: str | None, standardised: b
         "influences": moved,
         "reasons": list(Counter(cell["reason"] for cell in grid.record["cells"] if "reason" in cell).items()),
         "is_heat_map": is_heat_map,
+        "has_gaps": bool(np.isnan(plane).any()),
         "draw": draw if worth_drawing else None,
         "is_logarithmic": is_logarithmic,
         "table": _table(grid, shown, writers, target),

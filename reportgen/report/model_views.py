@@ -1,5 +1,7 @@
 """Models and populations as the templates see them."""
 
+from collections import Counter
+
 from markupsafe import Markup
 
 from ..planning.outlines import Arrow, Outline, is_standardised
@@ -21,12 +23,17 @@ def model_view(outline: Outline, number: int, plots: Plots) -> Record:
         return view
     kinds = {arrow.key.kind for arrow in outline.arrows if arrow.in_model}
     indicators = {arrow.key.rhs for arrow in outline.arrows if arrow.key.op == "=~"}
+    fans = Counter(arrow.key.lhs for arrow in outline.arrows if arrow.key.op == "=~" and arrow.in_model)
     edges = [_edge(arrow, outline) for arrow in outline.arrows] if model.split_known else []
     return view | {
         "latent": len(table.variables.latent),
         "is_factor_model": "path" not in kinds
         and indicators >= set(table.variables.observed)
         and table.options.function != "growth",
+        "latent_names": list(table.variables.latent),
+        "is_second_order": bool(indicators & set(table.variables.latent)),
+        "is_bifactor": len(fans) > 2 and max(fans.values()) == len(indicators) and min(fans.values()) < len(indicators),
+        "lacks_variables": outline.lacks_variables,
         "is_growth_model": table.options.function == "growth",
         "factor_sizes": list(model.factor_sizes) if model.split_known else [],
         "group_equal": list(table.options.group_equal),

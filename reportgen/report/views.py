@@ -9,6 +9,7 @@ from markupsafe import Markup
 
 from ..planning import outlines, workings
 from ..planning.outcome import Outcome
+from ..planning.recommendation import fittable
 from ..planning.records import Record
 from ..planning.results import Results
 from ..resources import VERSION
@@ -78,6 +79,8 @@ def _files(results: Results) -> list[tuple[str, str | None, str]]:
 def _analysis_view(outcome: Outcome, plots: Plots) -> Record:
     analysis, record = outcome.analysis, outcome.record
     target = "assurance" if "assurance" in record["inputs"] else next(iter(record.get("at_required", ())), None)
+    disputed = any(warning["code"] == "simulation_disagrees" for warning in record["warnings"])
+    reached = "at_n" not in record or record["at_n"]["meets_target"]  # by formula, at the size simulated
     return record | {
         "title": analysis.title,
         "rationale": analysis.rationale,
@@ -86,6 +89,9 @@ def _analysis_view(outcome: Outcome, plots: Plots) -> Record:
         "chosen": list(analysis.places),
         "target": target,
         "solved": record.get("simulation", {}).get("solved"),
+        "disputed": disputed,
+        "refuted": disputed and record["simulation"]["power_upper"] < record["inputs"]["power"] and reached,
+        "fewest": fittable(outcome.cells.model),
         "workings": workings.workings(outcome),
         "draw": _Drawings(outcome, plots).by_name(),
     }

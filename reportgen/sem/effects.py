@@ -31,14 +31,6 @@ class Effect:
         return [rows[0] for rows in self.function.inputs.values()]
 
     @property
-    def equal_to(self) -> list[str]:
-        """The other terms that share a single parameter's label."""
-        rows = [] if self.defined else next(iter(self.function.inputs.values()))
-        label = rows[0].label if rows else None
-        terms = dict.fromkeys(str(row.key) for row in self.table.parameters if label and row.label == label)
-        return [term for term in terms if term != str(rows[0].key)]
-
-    @property
     def ways_to_vanish(self) -> Sequence[Functions]:
         """Constraints, any one of which makes the effect 0."""
         return [LabelFunctions(self.table, [label(name)]) for name in self._factor_labels] or [self.function]

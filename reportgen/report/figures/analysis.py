@@ -1,6 +1,5 @@
 """The figures of one analysis, and the one that compares all of them."""
 
-import textwrap
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -12,7 +11,7 @@ from ...planning.workings import Distributions
 from ...stats import Array
 from .. import numbers
 from ..look import Look
-from .canvas import BLUE, GREY, INK, ORANGE, PALE, alike, label_axes, panel, round_values, ticks
+from .canvas import BLUE, GREY, INK, ORANGE, PALE, alike, label_axes, panel, round_values, ticks, wrapped
 
 _TIGHT_LEGEND: dict[str, Any] = {
     "borderaxespad": 0,
@@ -135,10 +134,10 @@ def interval(
 
 
 def comparison(look: Look, bars: Sequence[Bar], line: Mark | None, x: str) -> Figure:
-    labels = [textwrap.fill(bar.label, 38, max_lines=2, placeholder=" …") for bar in bars]
+    labels = [wrapped(bar.label, 38 if look.figure_font_size > 9 else 46, 3) for bar in bars]
     longest = max(len(row) for label in labels for row in label.split("\n"))
     wide_font = look.figure_font_size > 9
-    row_height = 0.3 if any("\n" in label for label in labels) else 0.22
+    row_height = 0.22 + (0.16 if wide_font else 0.11) * max(label.count("\n") for label in labels)
     width = look.text_width * (1 if wide_font else 0.86)
     figure, axes = panel(
         look,

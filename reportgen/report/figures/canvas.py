@@ -3,6 +3,7 @@
 import io
 import logging
 import re
+import textwrap
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -10,6 +11,7 @@ from functools import lru_cache
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
@@ -101,13 +103,28 @@ def panel(
     )
 
 
+def wrapped(text: str, width: int, lines: int) -> str:
+    """Where the text is too long, its longest words are cut first, so that each name can still be recognised."""
+    for longest in range(max(map(len, text.split()), default=0), 9, -1):
+        cut = " ".join(word if len(word) <= longest else word[: longest - 1] + "…" for word in text.split())
+        if longest <= width and len(textwrap.wrap(cut, width)) <= lines:
+            return textwrap.fill(cut, width)
+    return textwrap.fill(text, width, max_lines=lines, placeholder=" …")
+
+
 def label_axes(axes: Axes, x: str, y: str | None = None) -> None:
     """Puts the titles at the figure's edges, which spares Matplotlib from measuring every tick label."""
     figure, box = axes.figure, axes.get_position()
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_label_coords(0, 0)
-    figure.text((box.x0 + box.x1) / 2, 0.012, x, ha="center", va="bottom")
+    size = matplotlib.rcParams["font.size"]
+    letters_across, letters_up = np.array(figure.bbox.size) / figure.dpi * 72 / (size * (0.58 if size > 9 else 0.46))
+    middle = (box.x0 + box.x1) / 2
+    figure.text(
+        middle, 0.012, wrapped(x, int(2 * min(middle, 1 - middle) * letters_across), 1), ha="center", va="bottom"
+    )
     if y:
+        y = wrapped(y, int(2 * (1 - (box.y0 + box.y1) / 2) * letters_up) + 4, 1)
         figure.text(0.006, (box.y0 + box.y1) / 2, y, rotation=90, ha="center", va="top", rotation_mode="anchor")
 
 

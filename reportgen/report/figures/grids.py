@@ -1,6 +1,5 @@
 """A sensitivity grid as lines, or as a heat map."""
 
-import textwrap
 from collections.abc import Callable, Sequence
 from itertools import cycle
 from typing import NamedTuple
@@ -14,7 +13,7 @@ from matplotlib.figure import Figure
 
 from ...stats import Array
 from ..look import Look
-from .canvas import BLUE, GREEN, INK, ORANGE, PURPLE, SKY, alike, label_axes, panel, round_values, ticks
+from .canvas import BLUE, GREEN, INK, ORANGE, PURPLE, SKY, alike, label_axes, panel, round_values, ticks, wrapped
 
 _MOST_TICKS = 8
 _MOST_MARKERS = 15
@@ -53,7 +52,7 @@ def lines(look: Look, values: Array, x: Scale, series: Scale | None, measure: Me
     for line, name, (colour, marker, dashes) in zip(
         values[shown].T, series.values if series else [0], looks, strict=False
     ):
-        label = series.written(name) if series else None
+        label = series.written(name) if series and np.isfinite(line).any() else None
         axes.plot(
             places,
             line,
@@ -78,7 +77,7 @@ def lines(look: Look, values: Array, x: Scale, series: Scale | None, measure: Me
     _input_ticks(axes.xaxis, x)
     if series:
         axes.legend(
-            title=textwrap.fill(series.title, 14, max_lines=4, placeholder="…"),
+            title=wrapped(series.title, 14, 5),
             loc="center left",
             bbox_to_anchor=(1.02, 0.5),
             borderaxespad=0,

@@ -22,7 +22,7 @@ from ..look import FONT_FILES, font_path
 from . import UnavailableError, floats
 
 _FONT_SCHEME = "font:"
-_BARE_DECIMAL_OR_LAST_SPACE = re.compile(r"(\s[(\[−]?\.\d\S*|(?<=\S) \Z)")
+_BARE_DECIMAL_OR_LAST_SPACE = re.compile(r"([ \u00a0][(\[−-]?\.\d+|(?<=\S) \Z)")
 _MOST_MOVES = 3  # each costs a layout of the whole report
 _SUMMARY_SCALES = (1, 0.92, 0.84, 0.76, 0.7)
 _INSTALL = {
@@ -124,7 +124,7 @@ def _guide_line_breaks(root: HtmlElement) -> None:
     """
     for element, side in list(texts(root.body)):
         first, *rest = _BARE_DECIMAL_OR_LAST_SPACE.split(getattr(element, side))
-        if not rest or element.tag in ("pre", "style"):
+        if not rest or element.tag == "style":
             continue
         setattr(element, side, first)
         parent = element if side == "text" else element.getparent()

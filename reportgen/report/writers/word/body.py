@@ -37,7 +37,7 @@ class Body:
         if block.tag == "table":
             for caption in block.iter("caption"):
                 self._paragraph("Table Caption", caption)
-            add_table(self._word, block, self._runs, self._look.text_width)
+            add_table(self._word, block, self._runs, self._look)
             self._after_table = True
             return []
         if block.tag == "figure":

@@ -11,6 +11,7 @@ from docx.shared import Inches
 from docx.table import _Cell
 from lxml.html import HtmlElement
 
+from ...look import Look
 from ..blocks import table_rows
 from .markup import element, rule, shading
 from .runs import Runs
@@ -18,6 +19,8 @@ from .styles import TABLE, TINT
 
 _NARROW = 0.78  # of the text's width, as in the stylesheet
 _MOST_ROWS_KEPT_TOGETHER = 20
+_LONGEST_WHOLE_WORD = 16
+_PADDING = 0.16  # inches
 _MOST_SPANNED = 60
 
 
@@ -29,14 +32,14 @@ class _Placed(NamedTuple):
     columns: int
 
 
-def add_table(word: Word, source: HtmlElement, runs: Runs, inches: float) -> None:
+def add_table(word: Word, source: HtmlElement, runs: Runs, look: Look) -> None:
     rows = table_rows(source)
     placed = list(_placed(rows))
     if not placed:
         return
     heading_rows = len(source.xpath("thead/tr"))
     narrow = source.xpath("ancestor::div[contains(@class, 'grid') or contains(@class, 'narrow')]")
-    widths = _widths(placed, heading_rows, inches * (_NARROW if narrow else 1))
+    widths = _widths(placed, look.text_width * (_NARROW if narrow else 1), look)
     table = word.add_table(len(rows), len(widths), TABLE)
     table.autofit = False
     for column, width in zip(table.columns, widths, strict=True):
@@ -73,16 +76,18 @@ def _span(cell: HtmlElement, name: str, most: int) -> int:
     return min(max(int(cell.get(name)), 1), most) if cell.get(name, "").isdecimal() else 1
 
 
-def _widths(placed: list[_Placed], heading_rows: int, inches: float) -> list[float]:
-    """Each column's share follows its longest text. Headings and long texts may wrap, so they count for less."""
-    needs = [4.0] * max(one.column + one.columns for one in placed)
-    for one in placed:
+def _widths(placed: list[_Placed], wanted: float, look: Look) -> list[float]:
+    """Each column first gets room for its longest word. The rest goes to those with the most text."""
+    letter = look.font_size / 72 * (0.6 if look.layout == "nih" else 0.48)
+    words_need, texts_need = ([0.0] * max(one.column + one.columns for one in placed) for _ in range(2))
+    for one in (one for one in placed if one.columns == 1):
         words = re.findall(r"[^ \n]+", one.source.text_content())  # a no-break space joins two words
-        length, longest_word = len(" ".join(words)), max(map(len, words), default=0)
-        wrapped = 0.6 * length if one.row < heading_rows else min(length, 16 + length / 3)
-        if one.columns == 1:
-            needs[one.column] = max(needs[one.column], 3 + max(min(longest_word, 20), wrapped))
-    return [inches * need / sum(needs) for need in needs]
+        longest = min(max(map(len, words), default=0), _LONGEST_WHOLE_WORD)
+        words_need[one.column] = max(words_need[one.column], _PADDING + letter * longest)
+        texts_need[one.column] = max(texts_need[one.column], min(len(" ".join(words)), 50))
+    spare = min(max(wanted, 1.2 * sum(words_need)), look.text_width) - sum(words_need)
+    shares = [1 + need for need in texts_need]
+    return [max(need + spare * share / sum(shares), _PADDING) for need, share in zip(words_need, shares, strict=True)]
 
 
 def _fill(cell: _Cell, source: HtmlElement, runs: Runs, is_heading: bool) -> None:

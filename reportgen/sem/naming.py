@@ -1,0 +1,60 @@
+"""What kind of thing an effect is, so that it can be put into words."""
+
+from typing import Any
+
+import numpy as np
+
+from . import formulas
+from .effects import Effect
+from .table import Parameter
+
+
+def description(effect: Effect) -> dict[str, Any]:
+    """`groups` has each term's group from 1, or 0 for all. A difference is its first term less its second."""
+    labels, rows = list(effect.function.inputs), effect.parameters
+    kind = "product" if effect.factors else "function" if effect.defined else rows[0].key.kind
+    if pair := _difference(effect):
+        kind, rows = "difference", pair
+    found = {"kind": kind, "terms": [str(row.key) for row in rows], "groups": [_group(effect, row) for row in rows]}
+    if kind in ("product", "function"):
+        return found | {"labels": labels, "definition": _definition(effect, effect.name)}
+    return found | ({"equal_to": equal} if not pair and (equal := _equal_to(effect, rows[0])) else {})
+
+
+def tied_to(effect: Effect, row: Parameter) -> list[Parameter]:
+    """The rows that are one parameter with this one, itself included."""
+    return [
+        other
+        for other in effect.table.parameters
+        if other is row or (row.position is not None and other.position == row.position)
+    ]
+
+
+def _equal_to(effect: Effect, row: Parameter) -> list[str]:
+    return list(dict.fromkeys(str(other.key) for other in tied_to(effect, row) if other.key != row.key))
+
+
+def _group(effect: Effect, row: Parameter) -> int:
+    groups = {other.group for other in tied_to(effect, row) if other.key == row.key}
+    return row.group + 1 if len(groups) < effect.table.groups else 0
+
+
+def _difference(effect: Effect) -> list[Parameter]:
+    rows = effect.parameters
+    if len(rows) == 2 and effect.function.is_linear:
+        value, slopes = effect.function.of_inputs(np.zeros((1, 2)))
+        if value[0, 0] == 0 and np.allclose(np.sort(slopes[0, 0]), [-1, 1]):
+            return rows if slopes[0, 0, 0] > 0 else rows[::-1]
+    if not effect.defined and rows[0].key.kind == "intercept":  # against a group in which it is fixed at 0
+        return next(([rows[0], other] for other in effect.table.at(rows[0].key.slot) if other.fixed_at == 0), [])
+    return []
+
+
+def _definition(effect: Effect, name: str, depth: int = 0) -> str:
+    """With the definitions that it uses written out, unless that would run on."""
+    definitions = effect.table.definitions
+
+    def spelled(inner: str) -> str:
+        return f"({_definition(effect, inner, depth + 1)})" if inner in definitions and depth < 2 else inner
+
+    return formulas.written(definitions[name], spelled)
