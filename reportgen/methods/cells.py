@@ -94,6 +94,12 @@ class Cells:
     def observed(self) -> tuple[str, ...]:
         return self._matched[1]
 
+    def is_written_like(self, model: Model) -> bool:
+        """Whether the population has the model's own variables, so that their terms mean the same."""
+        assert model.table and self.analysis.population
+        same_variables = set(self.population.names) == set(model.table.variables.names)
+        return same_variables and self.analysis.population.form != "correlations"
+
     def truth(self, which: Array, further: Iterable[tuple[Sequence[Site], Array]] = ()) -> Truth:
         # Averages go first, so that a single value in the same grid overrides them.
         ordered = sorted(self.sites.items(), key=lambda axis: -len(axis[1]))
@@ -104,7 +110,7 @@ class Cells:
         """Does the work once for each distinct population, a few at a time, and refuses the impossible ones."""
         columns = np.column_stack([np.zeros(self.size), *(self.varied[name] for name in self.sites)])
         _, first, position = np.unique(columns, axis=0, return_index=True, return_inverse=True)
-        variables = len(self.population.observed + self.population.latent)
+        variables = len(self.population.names)
         parts, culprits = [], []
         for part in chunks(len(first), self.model.groups * variables**2):
             truth = self.truth(first[part])

@@ -4,7 +4,6 @@ import numpy as np
 from scipy import special
 
 from ..sem.fitting import Fit
-from ..sem.functions import satisfy
 from ..sem.stacks import chunks
 from ..sem.structure import Moments
 from ..stats import Array
@@ -43,7 +42,7 @@ class _InModel:
         fitter, effect = self.target.fitter, self.target.effect
         theta = self.fit.theta[rows]
         theta = self._moved(theta, *effect.function(theta), factor)
-        theta = satisfy(fitter.constraints, theta) if fitter.table.equalities else theta
+        theta = fitter.nearest_allowed(theta)
         moments = fitter.structure.moments(theta, self.moments.take(rows))
         return effect.standardised(fitter.structure, theta, moments)[0][:, 0], fitter.fit(moments, theta), moments
 

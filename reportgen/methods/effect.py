@@ -17,7 +17,7 @@ from .detectable import detectable_effect
 from .effect_tests import chosen_test
 from .experiments import Experiment, Replications, refit
 from .goals import power_goal
-from .target import PARAMETER, EffectMethod, Target
+from .target import NOTABLE_MISFIT, PARAMETER, EffectMethod, Target
 
 _TESTS = Choice(("lrt", "wald", "joint"), {"likelihoodratio": "lrt", "sobel": "wald", "jointsignificance": "joint"})
 
@@ -36,7 +36,7 @@ class EffectPower(EffectMethod):
 
         found = cells.over_populations(work)
         # Where the model is wrong elsewhere, a path of 0 gets an estimate that is only bias.
-        vanishes = (np.abs(found["estimate"]) < 1e-7) | ((found["stated"] == 0) & (found["misfit"] > 1e-6))
+        vanishes = (np.abs(found["estimate"]) < 1e-7) | ((found["stated"] == 0) & (found["misfit"] > NOTABLE_MISFIT))
         reason = "the effect is 0 in the population, so there is nothing to detect"
         cells.refuse(vanishes, reason, "parameter", f"give {target.effect.name} the smallest value that would matter")
         target.refuse_inestimable(found)

@@ -69,12 +69,10 @@ class Misfit(Method):
 
 def omitted_terms(cells: Cells, model: Model) -> dict[Key, float]:
     """The population's terms that the model fixes at 0, largest first, where they are the same in every group."""
-    assert model.table and cells.analysis.population
-    population, variables = cells.population, model.table.variables
-    if cells.analysis.population.form == "correlations" or set(population.observed + population.latent) != set(
-        variables.observed + variables.latent
-    ):
+    assert model.table
+    if not cells.is_written_like(model):
         return {}
+    population = cells.population
     present = {frozenset(parameter.key.variables) for parameter in model.table.parameters if parameter.fixed_at != 0}
     omitted = {
         key: float(values[0])

@@ -24,6 +24,7 @@ from .experiments import Replications
 
 PARAMETER = Field("parameter", Text(), "The effect: `Y ~ X`, a label, or a name defined with `:=`.", required=True)
 
+NOTABLE_MISFIT = 1e-6  # past this, the model is wrong enough to bias an estimate
 _NOTABLE_BIAS = 0.1
 _UNDETERMINED = 1e8  # the other parameters inflate an estimate's variance this much only where nothing determines it
 
@@ -43,7 +44,7 @@ class EffectMethod(Method):
         return ("items",)
 
     def notes(self, cells: Cells, reduction: Reduction) -> set[str]:
-        return {"misspecified"} if reduction.workings["misfit"][0] > 1e-6 else set()
+        return {"misspecified"} if reduction.workings["misfit"][0] > NOTABLE_MISFIT else set()
 
 
 class Target:
@@ -69,21 +70,9 @@ class Target:
             [(row.group, row.key) for row in rows] for rows in self.effect.function.inputs.values()
         ]
 
-    @property
-    def has_counterpart(self) -> bool:
-        """Whether the population is written with the model's own variables, so that its terms mean the same."""
-        assumption, population, variables = (
-            self.cells.analysis.population,
-            self.cells.population,
-            self.fitter.table.variables,
-        )
-        assert assumption
-        same_variables = set(population.observed + population.latent) == set(variables.observed + variables.latent)
-        return same_variables and assumption.form != "correlations"
-
     def stated_inputs(self, truth: Truth) -> Array:
         """The population's own values of the effect's parameters (stack, inputs); NaN where it has none."""
-        if not self.has_counterpart:
+        if not self.cells.is_written_like(self.cells.model):
             return np.full((len(truth.paths), len(self.sites)), np.nan)
         each = [np.array([truth.value(group, key.slot) for group, key in sites]) for sites in self.sites]
         return np.column_stack([np.where(np.ptp(values, axis=0) == 0, values[0], np.nan) for values in each])
@@ -127,7 +116,7 @@ class Target:
         sizes = {"stated": stated, "estimate": workings["estimate"], "standardized": workings["standardized"]}
         # The population may be stated on either scale.
         gap = min(abs(sizes[scale][0] / stated[0] - 1) for scale in ("estimate", "standardized"))
-        is_biased = bool(workings["misfit"][0] > 1e-6 and gap > _NOTABLE_BIAS)
+        is_biased = bool(workings["misfit"][0] > NOTABLE_MISFIT and gap > _NOTABLE_BIAS)
         return {"effect": description(self.effect) | sizes | {"biased": is_biased}}
 
     def true_values(self, fit: Fit, moments: Moments, standardised: bool = False) -> dict[str, float]:

@@ -143,7 +143,7 @@ def _sites(method: Method, cells: Cells, axis: Axis) -> Sequence[Site]:
     else:
         key = parse_key(axis.typed)
         sites = [(group, key) for group in range(population.groups)] if key else []
-    known = {*population.observed, *population.latent}
+    known = set(population.names)
     if assumption.form == "correlations" and any(key.kind != "covariance" for _, key in sites):
         raise mistake(
             axis.place,

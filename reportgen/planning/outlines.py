@@ -71,8 +71,8 @@ def _outline(model: Model, using: list[Outcome]) -> Outline:
         if isinstance(outcome.method, EffectMethod)
     ]
     focus = {row.key.slot for effect in effects for named in effect.parameters for row in tied_to(effect, named)}
-    variables = {*table.variables.observed, *table.variables.latent}
-    unstated = (0.0,) if population and variables == {*population.observed, *population.latent} else ()
+    variables = set(table.variables.names)
+    unstated = (0.0,) if population and variables == set(population.names) else ()
     arrows: dict[Slot, Arrow] = {}
     for row in table.parameters:
         slot = row.key.slot
@@ -83,7 +83,7 @@ def _outline(model: Model, using: list[Outcome]) -> Outline:
         if unstated and any(values):
             arrows.setdefault(slot, Arrow(key, values, None, None, False, False))
     drawn = [arrow for arrow in arrows.values() if len(set(arrow.key.variables)) == 2]
-    lacks_variables = bool(population and {*population.observed, *population.latent} - variables)
+    lacks_variables = bool(population and set(population.names) - variables)
     return Outline(model, drawn, population, not population or is_standardised(population), lacks_variables)
 
 

@@ -32,6 +32,11 @@ _FETCHING = (
 )
 
 
+def _read_css(path: Path) -> str:
+    """Escaped so that it cannot end the `<style>` that holds it."""
+    return read_text(path).replace("</", "<\\/")
+
+
 class Assets:
     def __init__(self, templates: Path | None, spec_folder: Path) -> None:
         self._templates, self._spec_folder = templates, spec_folder
@@ -43,7 +48,7 @@ class Assets:
 
     def stylesheet(self, name: str) -> Markup:
         path = templating.find(name, self._templates)
-        return Markup(read_text(path).replace("</", "<\\/") if path else "")
+        return Markup(_read_css(path) if path else "")
 
     def embed(self, root: HtmlElement) -> None:
         """The built-in templates name no file, so there is work only where an institution has its own."""
@@ -53,7 +58,7 @@ class Assets:
             path = self._find(element.get("href", "")) if element.get("rel") == "stylesheet" else None
             if path and path.suffix == ".css":
                 element.attrib.clear()
-                element.tag, element.text = "style", read_text(path).replace("</", "<\\/")
+                element.tag, element.text = "style", _read_css(path)
             else:
                 self._left_out(element.get("src") or element.get("href") or f"<{element.tag}>")
                 element.drop_tree()
@@ -72,7 +77,7 @@ class Assets:
         def imported(rule: re.Match[str]) -> str:
             path = self._find(rule[1])
             if path and path.suffix == ".css" and depth < 3:
-                return self._css(read_text(path).replace("</", "<\\/"), depth + 1)
+                return self._css(_read_css(path), depth + 1)
             self._left_out(rule[1])
             return ""
 

@@ -23,10 +23,16 @@ def number_captions(root: HtmlElement) -> None:
         word = label.text or ""
         counts[word] += 1
         label.text = f"{word}\u00a0{counts[word]}"
-        if owner := label.xpath("ancestor::*[@id][not(self::caption)][1]/@id"):
-            labels[f"#{owner[0]}"] = label.text
+        if address := address_of(label):
+            labels[address] = label.text
     for link in root.find_class("ref"):
         link.text = link.text or labels.get(link.get("href"), "")
+
+
+def address_of(label: HtmlElement) -> str | None:
+    """The `href` that points at the label's table or figure."""
+    owner = label.xpath("ancestor::*[@id][not(self::caption)][1]/@id")
+    return f"#{owner[0]}" if owner else None
 
 
 def spell_out_acronyms(root: HtmlElement) -> None:

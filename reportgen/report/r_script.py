@@ -53,8 +53,8 @@ def _uses_population(outcome: Outcome) -> bool:
 
 def _names(outcomes: Sequence[Outcome]) -> Names:
     tables = [model.table for outcome in outcomes for model in outcome.analysis.models.values() if model.table]
-    variables = [table.variables.observed + table.variables.latent for table in tables]
-    variables += [outcome.cells.population.observed + outcome.cells.population.latent for outcome in outcomes]
+    variables = [table.variables.names for table in tables]
+    variables += [outcome.cells.population.names for outcome in outcomes]
     return Names(chain(*variables), (name for table in tables for name in (*table.labels, *table.definitions)))
 
 
@@ -125,7 +125,7 @@ class _Objects:
 
     def population(self, outcome: Outcome) -> Record:
         population = outcome.cells.population
-        observed = [name for name in population.observed + population.latent if name in outcome.cells.observed]
+        observed = [name for name in population.names if name in outcome.cells.observed]
         differing = population.groups if (population.values != population.values[0]).any() else 1
         view = {
             "observed": r_syntax.name_lines(observed, self.names),

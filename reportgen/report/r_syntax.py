@@ -10,7 +10,7 @@ from ..sem import formulas
 from ..sem.modifiers import FREE
 from ..sem.population import Population
 from ..sem.syntax import Key, Term, parse_key
-from ..sem.table import Parameter, Table
+from ..sem.table import Parameter, Table, equal_target
 
 _LONGEST_TEXT = 300  # R refuses a long string that has Unicode escapes
 _JOINERS = "\u200c\u200d"  # invisible, but part of the spelling in Persian and in Indic scripts
@@ -117,9 +117,7 @@ def _label(label: str, names: Names) -> str:
     """A label from `equal()` names another parameter, perhaps in a later group."""
     if "~" not in label:
         return label and names.label(label)
-    parts = re.fullmatch(r"(.*?)(?:\.g(\d{1,3}))?", label)
-    assert parts
-    key, group = parse_key(parts[1]), int(parts[2] or 1)
+    key, group = equal_target(label)
     assert key
     return "".join(names.key(key)) + (f".g{group}" if group > 1 else "")
 

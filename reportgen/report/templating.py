@@ -72,6 +72,11 @@ def _series(items: Iterable[Any], last: str = "and") -> Markup:
     return Markup(", ").join(others) + f" {last} " + final if others else final
 
 
+def _separator(loop: LoopContext) -> str:
+    """What goes before an item of a series that a loop writes."""
+    return "" if loop.first else " and " if loop.last else ", "
+
+
 def _markdown(text: str, lead: str | None = None) -> Markup:
     """`lead` is a run-in heading for the first paragraph."""
     html = prose.to_html(text)
@@ -104,6 +109,7 @@ def _environment(own: Path | None, html: bool) -> jinja2.Environment:
     sandbox.filters |= numbers.FILTERS | {
         "markdown": _markdown,
         "series": _series,
+        "separator": _separator,
         "upper_first": _first_letter(str.upper),
         "lower_first": _first_letter(str.lower),
     }

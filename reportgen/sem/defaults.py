@@ -66,9 +66,7 @@ class Defaults:
         variables = self._variables
         for name, count in self.thresholds.items():
             yield from (Key(name, "|", f"t{number + 1}") for number in range(count))
-        yield from (
-            Key(name, "~~", name) for name in variables.observed + variables.latent if name not in self._covariates
-        )
+        yield from (Key(name, "~~", name) for name in variables.names if name not in self._covariates)
         if self._automatic:
             for block in (variables.exogenous_factors, variables.final_outcomes):
                 yield from (Key(first, "~~", second) for first, second in combinations(block, 2))
@@ -76,7 +74,7 @@ class Defaults:
             Key(first, "~~", second) for first, second in combinations_with_replacement(variables.covariates, 2)
         )
         if self.has_means:
-            yield from (Key(name, "~1") for name in variables.observed + variables.latent)
+            yield from (Key(name, "~1") for name in variables.names)
 
     def is_given(self, key: Key) -> bool:
         """Whether this is a covariate's moment that is taken from the sample, not estimated."""

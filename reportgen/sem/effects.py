@@ -60,7 +60,7 @@ def _named_by_variables(table: Table, name: str) -> list[Parameter]:
     rows = table.at(key.slot) if key else []
     if not rows:
         known = [*table.definitions, *table.labels, *(str(p.key) for p in table.parameters if p.position is not None)]
-        variables = table.variables.observed + table.variables.latent
+        variables = table.variables.names
         strangers = [variable for variable in key.variables if variable not in variables] if key else []
         related = [p for p in table.parameters if key and key.rhs and {p.key.lhs, p.key.rhs} == {key.lhs, key.rhs}]
         match = str(related[0].key) if related else closest(name, known)

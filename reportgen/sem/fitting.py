@@ -51,6 +51,9 @@ class Fitter:
         parts.append((np.zeros((len(theta), 0)), np.zeros((len(theta), 0, self.table.free))))
         return np.hstack([values for values, _ in parts]), np.hstack([jacobian for _, jacobian in parts])
 
+    def nearest_allowed(self, theta: Array) -> Array:
+        return satisfy(self.constraints, theta) if self._constraints else theta
+
     def fit(self, sample: Moments, start: Array, tolerance: float = 1e-10) -> Fit:
         """`tolerance` is for the fall in the discrepancy that a further step promises."""
         with np.errstate(all="ignore"):
@@ -150,7 +153,7 @@ class Fitter:
         which, theta, step, lowest = np.arange(stack), start.copy(), np.zeros((stack, free)), np.full(stack, np.inf)
         halvings = np.zeros(stack, dtype=int)
         for iteration in range(_MOST_STEPS):
-            trial = satisfy(self.constraints, theta + step) if self._constraints else theta + step
+            trial = self.nearest_allowed(theta + step)
             scoring = iteration < _SCORING_STEPS
             found = self.structure.derivatives(trial, sample, self.weights, "information" if scoring else "hessian")
             value, jacobian, precision = found.discrepancy, self.constraints(trial)[1], diagonal(found.information)

@@ -9,7 +9,6 @@ from ..stats import Array
 from ..stats.search import first_crossing
 from . import ModelError, starts
 from .fitting import Fit, Fitter
-from .functions import satisfy
 from .stacks import transpose
 from .structure import Moments, sample_constant
 
@@ -66,7 +65,7 @@ def with_two_misfits(
             yield from (step, -step)  # one way may lead past a boundary, such as a correlation of 1
 
     def moved(step: Array) -> tuple[Array, Moments]:
-        theta = satisfy(full.constraints, thetas[1] + step) if full.table.equalities else thetas[1] + step
+        theta = full.nearest_allowed(thetas[1] + step)
         return theta, with_misfit(full, theta, population, discrepancies[1], seed)
 
     def excess(direction: Array, distance: Array, _: Array) -> Array:

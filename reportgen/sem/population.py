@@ -56,6 +56,10 @@ class Population:
     def groups(self) -> int:
         return len(self.values)
 
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.observed + self.latent
+
     def in_groups(self, groups: int) -> "Population":
         if groups == self.groups:
             return self
@@ -72,7 +76,7 @@ class Population:
 
     def truth(self, changes: Iterable[tuple[Sequence[Site], Array]] = (), stack: int = 1) -> Truth:
         """The population's matrices, once for each element of the arrays in `changes`."""
-        names = self.observed + self.latent
+        names = self.names
         index = {name: number for number, name in enumerate(names)}
         size = len(names)
         matrices = {name: np.zeros((stack, self.groups, size, size)) for name in ("path", "covariance", "mean")}

@@ -141,7 +141,7 @@ class Structure:
     def __init__(self, table: Table) -> None:
         self.table = table
         variables = table.variables
-        self.index = {name: number for number, name in enumerate(variables.observed + variables.latent)}
+        self.index = {name: number for number, name in enumerate(variables.names)}
         self.observed = len(variables.observed)
         paths = [p.key.slot for p in table.parameters if p.key.op in ("=~", "~") and p.fixed_at != 0]
         self._predictors = sorted({self.index[slot.column] for slot in paths})

@@ -93,6 +93,14 @@ def require_groups(terms: list[Term], groups: int) -> None:
             )
 
 
+def equal_target(label: str) -> tuple[Key | None, int]:
+    """The parameter that a label such as `f=~x2.g2` names, and its group counted from 1."""
+    text, dot, group = label.rpartition(".g")
+    if dot and group.isdecimal() and len(group) < 4:
+        return parse_key(text), int(group)
+    return parse_key(label), 1
+
+
 def _equal_sets(
     parameters: list[Parameter], terms: list[Term], defaults: Defaults, options: Options
 ) -> list[list[Parameter]]:
@@ -107,13 +115,11 @@ def _equal_sets(
     for number, parameter in enumerate(parameters):
         name: object = parameter.label or own_name(parameter.key, parameter.group)
         if parameter.label and ("~" in parameter.label or "|" in parameter.label):  # from equal("f=~x2.g2")
-            text, dot, group = parameter.label.rpartition(".g")
-            in_group = bool(dot) and group.isdecimal() and len(group) < 4
-            target = parse_key(text if in_group else parameter.label)
+            target, group = equal_target(parameter.label)
             if not target or target.slot not in slots:
                 message = f"equal() names '{parameter.label}', which is not in the model; use a shared label instead"
                 raise ModelError(message, terms[number % len(terms)].offset)
-            name = target.slot, int(group) - 1 if in_group else 0
+            name = target.slot, group - 1
         sets[name].append(parameter)
     return list(sets.values())
 

@@ -16,6 +16,10 @@ class Variables(NamedTuple):
     exogenous_factors: tuple[str, ...]
     final_outcomes: tuple[str, ...]
 
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.observed + self.latent
+
 
 def classify(syntax: Syntax) -> Variables:
     keys = [term.key for term in syntax.terms.values()]

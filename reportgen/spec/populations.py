@@ -66,7 +66,7 @@ class Assumption:
         wanted = model.table.variables.observed
         if self.form == "correlations":
             stated = _respelled(stated, wanted)
-        missing = [name for name in wanted if name not in stated.observed + stated.latent]
+        missing = [name for name in wanted if name not in stated.names]
         if not missing:
             return stated
         is_shorthand = bool(model.factor_sizes)

@@ -14,6 +14,7 @@ from docx.text.run import Run
 from lxml.html import HtmlElement
 
 from ...document import Document
+from ...finishing import address_of
 from .markup import add_field, element
 from .styles import CODE_FONT
 
@@ -26,9 +27,9 @@ class Runs:
     def __init__(self, document: Document, notices: list[str]) -> None:
         self._document, self._notices = document, notices
         self._labels = {
-            "#" + owner: number
+            address: number
             for number, label in enumerate(document.root.find_class("label"), 1)
-            for owner in label.xpath("ancestor::*[@id][not(self::caption)][1]/@id")
+            if (address := address_of(label))
         }
         self._labels_written = self._pictures = 0
         self._after_space = True
