@@ -35,7 +35,9 @@ def study_view(results: Results, plots: Plots, partial: Callable[[str], Any]) ->
         view["other_models"] = others
         assumption = outcome.analysis.population
         if assumption and (outcome.method.uses_population(outcome.analysis) or outcome.analysis.simulate):
-            view["population"] = populations.setdefault(assumption, population_view(assumption, len(populations) + 1))
+            if assumption not in populations:
+                populations[assumption] = population_view(assumption, len(populations) + 1)
+            view["population"] = populations[assumption]
         standardised = view.get("population", {}).get("standardised", True)
         view["grids"] = [
             grid_view(grid, position, view["target"], standardised, plots)

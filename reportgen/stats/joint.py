@@ -1,6 +1,7 @@
 """Power of the joint significance test: several correlated z statistics must all be significant."""
 
 from dataclasses import dataclass
+from functools import cache
 from itertools import combinations
 
 import numpy as np
@@ -42,10 +43,15 @@ class JointTest:
         return (distance / np.abs(self.effects).min(axis=1)) ** 2 + self.groups
 
 
+@cache
+def _quadrature(points: int) -> tuple[Array, Array]:
+    return np.polynomial.legendre.leggauss(points)
+
+
 def _all_within(bound: Array, means: Array, covariance: Array) -> Array:
     """P(every |z| < bound), by Gauss–Legendre quadrature over each z in turn, given those before it."""
     dimensions = means.shape[1]
-    nodes, weights = np.polynomial.legendre.leggauss(48 if dimensions <= 3 else 14)
+    nodes, weights = _quadrature(48 if dimensions <= 3 else 14)
     rows = max(1, 2_000_000 // len(nodes) ** (dimensions - 1))
     if len(means) > rows:
         parts = [slice(first, first + rows) for first in range(0, len(means), rows)]
