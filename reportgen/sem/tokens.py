@@ -8,7 +8,6 @@ from .. import limits
 from . import ModelError
 
 RELATIONS = ("=~", "~", "~~", "|")
-CONSTRAINTS = (":=", "==", "<", ">")
 
 _LONGEST_STATEMENT = 20_000
 # One character for one, so that offsets still point into the user's text.

@@ -25,12 +25,11 @@ def _arrange(
         pitch = max(3.8 * em, 1.7 * value_width + em, 16 * em / len(graph.owner)) * stretch
         if graph.growth:
             pitch = max(pitch, 7.5 * em * stretch)
-    else:
-        pitch = (4 if graph.growth else 2.1) * em * stretch
-    if along == RIGHT:
         # Each item needs room for its loading's value as well as for its name.
         least = 1.6 * lettering.usual_value(graph, LOADING)
         sizes |= {item: max(sizes[item], least) for item in graph.owner if item not in graph.folds}
+    else:
+        pitch = (4 if graph.growth else 2.1) * em * stretch
     position = _line_of_items(graph, sizes, pitch, em, room)
     if position is None:
         return None

@@ -31,7 +31,7 @@ class Runs:
             for number, label in enumerate(document.root.find_class("label"), 1)
             if (address := address_of(label))
         }
-        self._labels_written = self._pictures = 0
+        self._labels_written = 0
         self._after_space = True
 
     def fill(self, paragraph: Paragraph, source: HtmlElement, bold: bool = False) -> None:
