@@ -39,7 +39,7 @@ def build(
     from .storage import left_behind, store
 
     results = compute(source, progress)
-    report = Report(results, results.spec.name)
+    report = Report(results)
     files = report.files(formats) | {RESULTS: results.to_json().encode()}
     folder = output / (folder_name or report.name)
     notices = report.notices + left_behind(folder, files, RESULTS, report.document_names)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import Place, mistake
+from ..spec.files import report_name
 
 INDEX = "index.html"
 
@@ -49,7 +50,7 @@ def _folder_names(specs: Sequence[Path]) -> list[str]:
     depths = [1] * len(specs)
     while True:
         names = [
-            "-".join((*spec.parent.parts[1:], spec.stem.strip(". ") or "report")[-depth:])
+            "-".join((*spec.parent.parts[1:], report_name(spec))[-depth:])
             for spec, depth in zip(specs, depths, strict=True)
         ]
         folders = Counter(

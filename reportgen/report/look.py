@@ -1,8 +1,9 @@
 """The measurements and fonts of a layout, which the pages and the figures share."""
 
-from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
+
+from ..resources import package_folder
 
 # Matplotlib's own fonts are the only ones that every installation has, byte for byte. Each family lists its
 # regular, italic, bold and bold italic files.
@@ -40,6 +41,4 @@ def look_of(layout: str, paper: str) -> Look:
 
 
 def font_path(name: str) -> Path:
-    package = find_spec("matplotlib")
-    assert package and package.origin
-    return Path(package.origin).parent / "mpl-data" / "fonts" / "ttf" / f"{name}.ttf"
+    return package_folder("matplotlib") / "mpl-data" / "fonts" / "ttf" / f"{name}.ttf"

@@ -84,6 +84,11 @@ def tidy(text: str) -> str:
     return unicodedata.normalize("NFC", _INVISIBLE.sub("", _LINE_END.sub("\n", text)))
 
 
+def report_name(spec: Path) -> str:
+    """What a spec's folder and files in the output are called."""
+    return spec.stem.strip(". ") or "report"
+
+
 def beside(folder: Path, name: str) -> Path:
     """A path as a spec gives it, which may have been typed on Windows."""
     return folder / name.strip().replace("\\", "/")

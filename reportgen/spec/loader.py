@@ -16,7 +16,7 @@ from ..errors import Place, Problems, mistake
 from . import axes, fields, models, nodes, populations, schema, source, yaml_text
 from .axes import Grid
 from .fields import Record
-from .files import beside, read_text
+from .files import beside, read_text, report_name
 from .kinds import Flag, folded
 from .models import Model
 from .nodes import Items, Node, Pairs, Scalar
@@ -80,7 +80,7 @@ def load(spec: SpecInput, methods: MethodFields, problems: Problems, need_analys
         text = ""
     elif isinstance(spec, str | PathLike):
         path = Path(spec)
-        text, name, folder = read_text(path), path.stem.strip(". ") or "report", path.parent
+        text, name, folder = read_text(path), report_name(path), path.parent
         root = yaml_text.parse(text, str(path))
     else:
         raise mistake(

@@ -19,8 +19,8 @@ class UnavailableError(Exception):
 
 
 class Report:
-    def __init__(self, results: Results, name: str) -> None:
-        self.results, self.name = results, name
+    def __init__(self, results: Results) -> None:
+        self.results, self.name = results, results.spec.name
         self.notices: list[str] = []
         self.failure: str | None = None
 
